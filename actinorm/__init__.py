@@ -1,0 +1,59 @@
+"""Normative actimetry: from an accelerometer's file to exact counts and population percentiles.
+
+What `__all__` lists is public and permanent. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from actinorm.counts import to_counts
+    from actinorm.errors import (
+        ActinormError,
+        ActinormWarning,
+        InputError,
+        MismatchError,
+        OptionError,
+    )
+    from actinorm.io import read
+    from actinorm.io.overview import info
+    from actinorm.recording import Acceleration, Counts
+
+__all__ = [
+    "Acceleration",
+    "ActinormError",
+    "ActinormWarning",
+    "Counts",
+    "InputError",
+    "MismatchError",
+    "OptionError",
+    "info",
+    "read",
+    "to_counts",
+]
+
+# Names load on first use, so that `actinorm --help` does not wait for numba and pandas.
+_HOME = {
+    "Acceleration": "recording",
+    "ActinormError": "errors",
+    "ActinormWarning": "errors",
+    "Counts": "recording",
+    "InputError": "errors",
+    "MismatchError": "errors",
+    "OptionError": "errors",
+    "info": "io.overview",
+    "read": "io",
+    "to_counts": "counts",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOME:
+        raise AttributeError(f"module 'actinorm' has no attribute {name!r}")
+    return getattr(import_module(f"actinorm.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""The command line: it parses, calls the library and prints.
+
+Heavy imports wait inside the command that needs them, so that `--help` answers at once.
+"""
+
+from typing import Annotated
+
+import typer
+
+from actinorm import __version__
+from actinorm.cli import recordings
+from actinorm.cli.terminal import reporting
+
+app = typer.Typer(
+    help="From an accelerometer's file to exact ActiGraph counts and population percentiles.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for command in (recordings.info, recordings.counts):
+    app.command()(reporting(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"actinorm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="actinorm")

@@ -1,0 +1,45 @@
+"""Where a command's table goes: a file, a pipe as CSV, or a terminal laid out for reading."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from actinorm.errors import one_line
+from actinorm.io.write import with_iso_times, write_csv, write_table
+
+
+def emit(
+    table: pd.DataFrame, output: Path | None, show: Callable[[pd.DataFrame], None] | None = None
+) -> None:
+    """Write `table` to `output`, or to standard output; on a terminal, `show` lays it out."""
+    if output:
+        write_table(table, output)
+    elif show and sys.stdout.isatty():
+        show(table)
+    else:
+        write_csv(table, sys.stdout.buffer)
+
+
+def show_table(table: pd.DataFrame) -> None:
+    """Lay out a short table of results for reading, with numbers rounded."""
+    layout = Table(box=None, header_style="bold", pad_edge=False)
+    for name in table:
+        numeric = pd.api.types.is_numeric_dtype(table[name])
+        layout.add_column(Text(str(name)), justify="right" if numeric else "left", overflow="fold")
+    for row in with_iso_times(table).itertuples(index=False):
+        layout.add_row(*(Text(readable(value)) for value in row))
+    Console().print(layout)
+
+
+def readable(value: object) -> str:
+    """A cell for the eye: about four significant digits, and a dash for what is missing."""
+    if value is None or value is pd.NA or value != value:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1_000 else f"{value:.4g}"
+    return one_line(str(value))

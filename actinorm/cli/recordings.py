@@ -1,0 +1,66 @@
+"""`info` and `counts`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import actinorm
+from actinorm.cli.options import Output, takes_recording
+from actinorm.cli.terminal import say
+from actinorm.errors import one_line
+
+if TYPE_CHECKING:
+    from actinorm.recording import Recording
+
+_GAPS_SHOWN = 10
+
+
+@takes_recording
+def info(
+    recording: "Recording",
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show what a file holds, its gaps, and what was inferred."""
+    facts = actinorm.info(recording)
+    if as_json:
+        typer.echo(json.dumps(facts, indent=2))
+        return
+    facts["gaps"] = _gap_lines(facts["gaps"])
+    for name, value in facts.items():
+        lines = value if isinstance(value, list) else ["unknown" if value is None else value]
+        for number, line in enumerate(lines or ["none"]):
+            text = str(line).lower() if isinstance(line, bool) else str(line)
+            typer.echo(f"{'' if number else name + ':':<13}{one_line(text)}")
+
+
+def _gap_lines(gaps: list[dict[str, Any]]) -> list[str]:
+    from actinorm.clock import duration_text
+
+    lines = [
+        f"{duration_text(gap['duration_s'])} from {gap['start']}" for gap in gaps[:_GAPS_SHOWN]
+    ]
+    if len(gaps) > _GAPS_SHOWN:
+        lines.append(f"and {len(gaps) - _GAPS_SHOWN:,} more, which --json lists")
+    return lines
+
+
+@takes_recording
+def counts(
+    recording: "Recording",
+    epoch_s: Annotated[int, typer.Option("--epoch", metavar="S", help="Seconds per epoch.")] = 60,
+    lfe: Annotated[
+        bool, typer.Option("--lfe", help="Use ActiGraph's low-frequency extension.")
+    ] = False,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Threads to count with.  [default: up to 4]")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Compute ActiGraph activity counts per epoch."""
+    from actinorm.cli.output import emit
+
+    result = actinorm.to_counts(recording, epoch_s=epoch_s, lfe=lfe, threads=threads)
+    emit(result.to_frame(), output)
+    for note in result.metadata.notes[len(recording.metadata.notes) :]:
+        say("note", note)

@@ -1,0 +1,96 @@
+"""What a command says on standard error: warnings, one-line errors and a progress bar."""
+
+import functools
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from actinorm import progress
+from actinorm.errors import ActinormError, ActinormWarning, OptionError, one_line
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+EXIT_BAD_INPUT = 1
+EXIT_BAD_USAGE = 2
+# Quick work finishes before a bar would be worth its flicker.
+_QUIET_S = 0.5
+
+
+class _Bar:
+    """Shows the task in hand, on a terminal only, and leaves nothing behind."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._display: Progress | None = None
+
+    def update(self, task: str, fraction_done: float) -> None:
+        if fraction_done >= 1:
+            self.close()
+        elif self._display:
+            self._display.update(
+                self._display.task_ids[0], description=one_line(task), completed=fraction_done
+            )
+        elif sys.stderr.isatty() and time.monotonic() - self._began > _QUIET_S:
+            self._open(task, fraction_done)
+
+    def _open(self, task: str, fraction_done: float) -> None:
+        from rich import progress as bars
+        from rich.console import Console
+
+        self._display = bars.Progress(
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.TaskProgressColumn(),
+            bars.TimeRemainingColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._display.add_task(one_line(task), total=1)
+        self._display.update(self._display.task_ids[0], completed=fraction_done)
+        self._display.start()
+
+    def close(self) -> None:
+        if self._display:
+            self._display.stop()
+            self._display = None
+
+
+def say(kind: str, message: object) -> None:
+    print(f"{kind}: {one_line(str(message))}", file=sys.stderr)
+
+
+def reporting(command: Callable[..., None]) -> Callable[..., None]:
+    """Run a command so that bad input ends in exactly one line and the right exit code.
+
+    Warnings are held until the command has succeeded: they qualify a result.
+    """
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        bar = _Bar()
+        try:
+            with warnings.catch_warnings(record=True) as caught, progress.listening(bar.update):
+                warnings.simplefilter("always", ActinormWarning)
+                try:
+                    command(**arguments)
+                    sys.stdout.flush()
+                except BrokenPipeError:
+                    # `| head` has seen enough. Python would complain again when it flushes at exit.
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                finally:
+                    bar.close()
+        except ActinormError as error:
+            say("error", error)
+            code = EXIT_BAD_USAGE if isinstance(error, OptionError) else EXIT_BAD_INPUT
+            raise typer.Exit(code) from error
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            say("warning", message)
+
+    return run

@@ -1,0 +1,57 @@
+"""Compiled kernels, and the threads that run them."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Past this, the one thread that reads the file is the bottleneck, and more only costs memory.
+_MOST_THREADS = 4
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use and cache on disk. No fast-math: every machine gives the same bits."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def kernel_step(function: _Function) -> _Function:
+    """A part of a kernel, compiled into its caller. Keep both in one file: the cache needs it."""
+    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def read_only(array: _Array) -> _Array:
+    """A view that cannot be written. Numba would compile a kernel once for each kind of array."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def default_threads() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_THREADS)
+
+
+def map_in_threads(
+    function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
+) -> Iterator[_Result]:
+    """Like `map`, in order, holding only a few items at a time (Executor.map takes them all)."""
+    if threads == 1:
+        yield from map(function, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[_Result]] = deque()
+        for item in items:
+            running.append(pool.submit(function, item))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

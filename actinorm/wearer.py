@@ -1,0 +1,43 @@
+"""The words for who wore a device and where, however a file or a person spells them."""
+
+import re
+from datetime import date
+
+from actinorm.errors import choose
+
+SITES = ("hip", "wrist", "ankle", "thigh", "chest", "back", "arm", "pocket", "hand")
+SEXES = ("female", "male")
+
+_SITE_WORDS = {site: site for site in SITES} | {"waist": "hip", "belt": "hip"}
+_SEX_WORDS = {sex: sex for sex in SEXES} | {"f": "female", "m": "male"}
+_OLDEST_YEARS = 120
+
+
+def site_in(text: str | None) -> str | None:
+    """The wear site that a file's own words name ("Left Wrist", "Waist"), if any."""
+    words = re.findall(r"[a-z]+", (text or "").lower())
+    return next((_SITE_WORDS[word] for word in words if word in _SITE_WORDS), None)
+
+
+def sex_in(text: str | None) -> str | None:
+    return _SEX_WORDS.get((text or "").strip().lower())
+
+
+def parse_site(text: str) -> str:
+    """A site given as an option; an unknown one is an error."""
+    return site_in(text) or choose("--site", text, SITES)
+
+
+def parse_sex(text: str) -> str:
+    return sex_in(text) or choose("--sex", text, SEXES)
+
+
+def age_in(years: float | None, born: date | None, on: date | None) -> float | None:
+    """Completed years from a file's age or birth date.
+
+    Set-up software stores 0, or the day of set-up, when nobody typed a value: under one year
+    therefore means unknown.
+    """
+    if not years and born and on:
+        years = on.year - born.year - ((on.month, on.day) < (born.month, born.day))
+    return float(years) if years and 1 <= years <= _OLDEST_YEARS else None

@@ -1,0 +1,44 @@
+"""Fixtures for every test: the folder of real data, and the command line."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from actinorm.cli import app
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+# Seeded and quick; no deadline, since a first call compiles kernels.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Real recordings with their right answers. They may not be redistributed."""
+    if not DATA.is_dir():
+        reason = "the real data are not at ../shared/data"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return DATA
+
+
+@pytest.fixture
+def cli():
+    """Run `actinorm ...` in this process; the result has exit_code, stdout and stderr."""
+
+    def run(*arguments):
+        return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+
+    return run
