@@ -1,0 +1,1 @@
+"""From labelled minutes to a person's measures, under a Protocol."""

@@ -1,0 +1,32 @@
+"""Cutting a run of minutes into calendar days."""
+
+from bisect import bisect_left
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actinorm import clock
+
+DAY_MIN = 1440
+# No clock change has made a day longer than this.
+_LONGEST_DAY_MIN = 2 * DAY_MIN
+
+
+def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
+    """The index of each day's first minute, then the index after the last day's last minute.
+
+    Days are whole, so the outer edges lie outside a recording that covers them only in part. A
+    minute belongs to the local date on which it starts. With no clock, days are 24 h blocks.
+    """
+    if start is None:
+        return np.arange(0, minutes + DAY_MIN, DAY_MIN)
+    # Searching elapsed time needs no midnight to exist, or to exist only once.
+    indices = range(-_LONGEST_DAY_MIN, minutes + _LONGEST_DAY_MIN)
+    days = (clock.after(start, 60 * (minutes - 1)).date() - start.date()).days + 1
+    dates = (start.date() + timedelta(days=day) for day in range(days + 1))
+    found = [
+        bisect_left(indices, date, key=lambda minute: clock.after(start, 60 * minute).date())
+        for date in dates
+    ]
+    return np.array(found) + indices.start

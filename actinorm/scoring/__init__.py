@@ -1,0 +1,1 @@
+"""Labels for epochs of counts: wear and intensity."""
