@@ -19,16 +19,19 @@ if TYPE_CHECKING:
     )
     from actinorm.io import read
     from actinorm.io.overview import info
+    from actinorm.norms.compare import Comparison, compare
     from actinorm.recording import Acceleration, Counts
 
 __all__ = [
     "Acceleration",
     "ActinormError",
     "ActinormWarning",
+    "Comparison",
     "Counts",
     "InputError",
     "MismatchError",
     "OptionError",
+    "compare",
     "info",
     "read",
     "to_counts",
@@ -39,10 +42,12 @@ _HOME = {
     "Acceleration": "recording",
     "ActinormError": "errors",
     "ActinormWarning": "errors",
+    "Comparison": "norms.compare",
     "Counts": "recording",
     "InputError": "errors",
     "MismatchError": "errors",
     "OptionError": "errors",
+    "compare": "norms.compare",
     "info": "io.overview",
     "read": "io",
     "to_counts": "counts",

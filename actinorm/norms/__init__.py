@@ -1,0 +1,1 @@
+"""References: fitting them, storing them, and placing a person in one."""
