@@ -1,0 +1,111 @@
+"""Resampling to 30 Hz from any rate and any spacing, by each sample's own time.
+
+Cubic interpolation puts the samples on an even grid at least as fine as their own, and a low-pass
+filter then takes that grid down to 30 Hz. Straight lines would be simpler, but at 12.5 Hz they
+lose 8% of a 2 Hz gait.
+"""
+
+import math
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from actinorm.compute import kernel, kernel_step, read_only
+from actinorm.recording import LONGEST_BRIDGED_S, Floats
+
+# Flat where the count filter listens, and 60 dB down from half the output rate.
+_PASS_HZ, _STOP_HZ, _ATTENUATION_DB = 7.0, 15.0, 60.0
+_TILE = 300
+
+
+def to_30_hz(
+    time_s: Floats, steps_s: Floats, samples_g: Floats, rate_hz: float, seconds: int
+) -> Floats:
+    """The signal at 0, 1/30, 2/30 ... s, for `seconds`. It is NaN inside gaps."""
+    signal_g = np.full((seconds * 30, 3), np.nan)
+    factor = max(2, math.ceil(rate_hz / 30))
+    edges = [0, *(np.flatnonzero(steps_s > LONGEST_BRIDGED_S + 1e-9) + 1), len(time_s)]
+    for start, stop in pairwise(edges):
+        if stop - start < 2:
+            continue
+        # A stretch reaches a little beyond its outer samples, whose stamps may be off.
+        first = max(0, math.ceil((time_s[start] - 1 / rate_hz) * 30))
+        last = math.floor((time_s[stop - 1] + 1.5 / rate_hz) * 30)
+        _resample(
+            read_only(time_s[start:stop]),
+            read_only(samples_g[start:stop]),
+            _low_pass(factor),
+            factor,
+            first,
+            signal_g[first : last + 1],
+        )
+    return signal_g
+
+
+@cache
+def _low_pass(factor: int) -> Floats:
+    """A Kaiser-window filter for 30 * factor Hz. Importing scipy.signal for it would take 1 s."""
+    grid_hz = 30 * factor
+    width = 2 * math.pi * (_STOP_HZ - _PASS_HZ) / grid_hz
+    reach = math.ceil((_ATTENUATION_DB - 7.95) / (2.285 * width) / 2 / factor) * factor
+    taps = np.sinc((_PASS_HZ + _STOP_HZ) / grid_hz * np.arange(-reach, reach + 1))
+    taps *= np.kaiser(len(taps), 0.1102 * (_ATTENUATION_DB - 8.7))
+    return read_only(np.asarray(taps / taps.sum()))
+
+
+@kernel
+def _resample(
+    time_s: Floats, samples_g: Floats, taps: Floats, factor: int, first: int, out: Floats
+) -> None:
+    slopes = _slopes(time_s, samples_g)
+    reach = len(taps) // 2 // factor
+    last = len(time_s) - 1
+    # The fine grid is stored step by step, so that the filter runs over contiguous values.
+    fine = np.empty((factor, 3 * (_TILE + 2 * reach)))
+    flat = out.reshape(-1)
+    for tile in range(0, len(out), _TILE):
+        size = min(_TILE, len(out) - tile)
+        origin = first + tile - reach
+        k = max(0, np.searchsorted(time_s, origin / 30) - 1)
+        k = min(k, last - 1)
+        for i in range(size + 2 * reach):
+            for step in range(factor):
+                t = min(max(((origin + i) * factor + step) / (30 * factor), time_s[0]), time_s[last])
+                while time_s[k + 1] < t:
+                    k += 1
+                span = time_s[k + 1] - time_s[k]
+                u = (t - time_s[k]) / span
+                rise = u * u * (3 - 2 * u)
+                leave, arrive = span * u * (1 - u) ** 2, span * u * u * (u - 1)
+                at, to = np.uint64(k), np.uint64(k + 1)
+                for axis in range(3):
+                    fine[step, 3 * i + axis] = (
+                        samples_g[at, axis]
+                        + rise * (samples_g[to, axis] - samples_g[at, axis])
+                        + leave * slopes[at, axis]
+                        + arrive * slopes[to, axis]
+                    )
+        filtered = flat[3 * tile : 3 * (tile + size)]
+        filtered[:] = 0.0
+        for tap in range(len(taps)):
+            weight, shifted = taps[tap], fine[tap % factor, 3 * (tap // factor) :]
+            for i in range(3 * size):
+                filtered[i] += weight * shifted[i]
+
+
+@kernel_step
+def _slopes(t: Floats, x: Floats) -> Floats:
+    """Slopes from five samples where they are about evenly spaced, and from three elsewhere."""
+    slopes = np.empty_like(x)
+    last = len(t) - 1
+    for k in range(last + 1):
+        before, after = np.uint64(max(k - 1, 0)), np.uint64(min(k + 1, last))
+        earlier, later = np.uint64(max(k - 2, 0)), np.uint64(min(k + 2, last))
+        near_s, far_s = t[after] - t[before], t[later] - t[earlier]
+        far = 0.125 if 2 <= k <= last - 2 and 1.6 * near_s < far_s < 2.4 * near_s else 0.0
+        per_s = 1 / (near_s - far * far_s)
+        for axis in range(3):
+            rise = x[after, axis] - x[before, axis] - far * (x[later, axis] - x[earlier, axis])
+            slopes[k, axis] = rise * per_s
+    return slopes

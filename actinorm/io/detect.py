@@ -1,0 +1,87 @@
+"""Recognises a file by its content, whatever its name, and unwraps gzip and zip on the way."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import cast
+
+from actinorm.errors import InputError
+from actinorm.io.archive import ZIP_MAGIC
+from actinorm.io.options import Options
+from actinorm.io.source import GZIP_MAGIC, Source
+from actinorm.io.text import decoded_head
+from actinorm.recording import Findings, Recording
+
+Reader = Callable[[Source, Options], Recording]
+
+_MOST_WRAPPINGS = 4
+# The reader's module, by how a file begins. Readers load on demand: each brings its own imports.
+_BY_BYTES = {
+    b"SQLite format 3\0": "agd",
+    b"PAR1": "table",
+}
+_BY_TEXT = {
+    r"[^\n]*Data (Table )?File Created By": "actilife_csv",
+}
+
+
+def recognise(source: Source, findings: Findings) -> tuple[Reader, Source]:
+    """The reader for a file, and the file's content with its wrappings removed."""
+    module, content = _unwrap(source, findings)
+    return cast(Reader, import_module(f"actinorm.io.{module}").read), content
+
+
+def unwrapped(source: Source, findings: Findings) -> Source:
+    return _unwrap(source, findings)[1]
+
+
+def _unwrap(source: Source, findings: Findings) -> tuple[str, Source]:
+    for _ in range(_MOST_WRAPPINGS):
+        if source.head.startswith(GZIP_MAGIC):
+            source = (source.on_disk(findings) if source.gzipped else source).gunzipped()
+        elif source.head.startswith((ZIP_MAGIC, b"PK\x05\x06")):
+            source = source.on_disk(findings)
+            names = {member.name for member in source.members()}
+            if names & {"log.bin", "activity.bin"}:
+                return "gt3x", source
+            if "xl/workbook.xml" in names:
+                return "table", source
+            source = _only_recording(source, findings)
+        else:
+            return _module_for(source), source
+    raise InputError(source.name, "it is packed too many times over", "unpack it first")
+
+
+def _module_for(source: Source) -> str:
+    if not source.head:
+        cause = "the archive is empty or damaged" if source.packed else "the file is empty"
+        raise InputError(source.name, cause, "copy or export it again")
+    for magic, module in _BY_BYTES.items():
+        if source.head.startswith(magic):
+            return module
+    text = decoded_head(source)[:4096]
+    for pattern, module in _BY_TEXT.items():
+        if re.match(pattern, text.lstrip(), re.IGNORECASE):
+            return module
+    return "table"
+
+
+def _only_recording(source: Source, findings: Findings) -> Source:
+    members = source.members()
+    if len(members) > 1:
+        # Apps zip a file per sensor. Sensor Logger's Accelerometer.csv lacks gravity; Total has it.
+        for pattern in (r"totalacceleration\.csv", r"acc\.csv", r"(accelerometer|raw data)\.csv"):
+            named = [m for m in members if re.fullmatch(f"(.*/)?{pattern}", m.name, re.IGNORECASE)]
+            if len(named) == 1:
+                members = named
+                break
+    if not members or [member.name for member in members] == ["info.txt"]:
+        raise InputError(source.name, "the archive is empty or damaged", "copy it again")
+    if len(members) > 1:
+        raise InputError(
+            source.name,
+            f"the archive holds {len(members)} files and none is plainly the recording",
+            "unpack it and give one file; if it is a .gt3x, copy it again",
+        )
+    findings.notes.append(f"read {members[0].name} from the archive")
+    return source.inside(members[0])

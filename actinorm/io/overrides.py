@@ -1,0 +1,106 @@
+"""Applies what the user said to a record of any format. No option is ever silently ignored."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from actinorm import clock
+from actinorm.errors import InputError
+from actinorm.io.epoch_grid import note_missing_epochs
+from actinorm.io.options import Options
+from actinorm.recording import Acceleration, Counts, Findings, Recording
+
+# Formats whose readers use the options about columns, units and times.
+_TABLES = ("csv", "xlsx", "parquet", "dataframe", "actilife-csv", "band-text")
+
+
+def apply_options(recording: Recording, options: Options, findings: Findings) -> Recording:
+    metadata = recording.metadata
+    if options.site:
+        if metadata.site not in (None, options.site):
+            findings.warnings.append(
+                f"the file says it was worn at the {metadata.site}, but {options.site} was given"
+            )
+        metadata = replace(metadata, site=options.site)
+    if metadata.format not in _TABLES:
+        given = {
+            "--units": options.units,
+            "--scale": options.scale,
+            "--columns": options.columns,
+            "--time-unit": options.time_unit,
+        }
+        _unused(given, f"a {metadata.format} file settles that itself", findings)
+    recording = replace(recording, start=_start(recording, options, findings), metadata=metadata)
+    if isinstance(recording, Acceleration):
+        return _for_raw(recording, options, findings)
+    return _for_counts(recording, options, findings)
+
+
+def _start(recording: Recording, options: Options, findings: Findings) -> datetime | None:
+    start = recording.start
+    if options.start:
+        zone = options.start.tzinfo or options.clock_tz or options.tz
+        # The file's offset still holds, unless all it knew was that its stamps are UTC.
+        stored = start.tzinfo if start and start.tzinfo is not UTC else None
+        return clock.in_zone(options.start.replace(tzinfo=zone or stored), options.tz)
+    if start is None:
+        _unused({"--tz": options.tz}, "the file has no clock; add --start", findings)
+        return None
+    if start.tzinfo is UTC:
+        if not options.tz:
+            findings.warnings.append(
+                "its times are UTC, so days are cut at UTC's midnight; give the local zone with --tz"
+            )
+        return clock.in_zone(start, options.tz)
+    if start.tzinfo is None and (zone := options.clock_tz or options.tz):
+        findings.notes.append(f"its clock is taken to show {zone} time at the start")
+    local = clock.in_zone(start, options.tz, options.clock_tz)
+    if local and start.tzinfo and not options.clock_tz and local.utcoffset() != start.utcoffset():
+        findings.warnings.append(
+            f"its clock started at {start.isoformat()}, which is {local:%H:%M} in {options.tz}; "
+            "if the clock showed local time, give the same zone to --clock-tz"
+        )
+    return local
+
+
+def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceleration:
+    if options.rate_hz and not math.isclose(options.rate_hz, raw.rate_hz, rel_tol=0.05):
+        raise InputError(
+            raw.metadata.source,
+            f"the file's own rate is {raw.rate_hz:.5g} Hz, not {options.rate_hz:g}",
+            "leave out --rate",
+        )
+    given = {"--file-epoch": options.epoch_s, "--units": options.count_unit}
+    _unused(given, "the file holds raw acceleration, not counts", findings)
+    if options.preset:
+        raw = replace(
+            raw, axes=options.preset.axes, metadata=replace(raw.metadata, device=options.preset.title)
+        )
+    return replace(raw, axes=options.axes or raw.axes)
+
+
+def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
+    source = counts.metadata.source
+    if options.epoch_s not in (None, counts.epoch_s):
+        raise InputError(
+            source, f"the file's own epoch is {counts.epoch_s} s", "leave out --file-epoch"
+        )
+    if options.count_unit not in (None, counts.unit):
+        raise InputError(
+            source,
+            f"its counts are {counts.unit} counts, which cannot be converted",
+            "leave out --units",
+        )
+    given: dict[str, object] = {"--axes": options.axes, "--device": options.preset, "--zeros": options.zeros}
+    if counts.metadata.format in _TABLES:
+        given |= {"--units": options.units, "--scale": options.scale}
+    if options.rate_hz and not math.isclose(options.rate_hz * counts.epoch_s, 1, rel_tol=0.01):
+        given["--rate"] = options.rate_hz
+    _unused(given, "the file holds counts, not raw acceleration", findings)
+    findings.warnings += note_missing_epochs(counts.channels, counts.epoch_s)
+    return counts
+
+
+def _unused(given: Mapping[str, object], why: str, findings: Findings) -> None:
+    findings.warnings += [f"{flag} is not used: {why}" for flag, value in given.items() if value]

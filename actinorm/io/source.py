@@ -1,0 +1,188 @@
+"""A file's bytes as a stream that can be read many times, whether plain, gzipped or in a zip."""
+
+import io
+import os
+import shutil
+import stat
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+
+from actinorm import limits, progress
+from actinorm.errors import InputError
+from actinorm.io import archive
+from actinorm.io.archive import CorruptError, CutOffError, Member
+from actinorm.recording import Findings
+
+GZIP_MAGIC = b"\x1f\x8b"
+HEAD_BYTES = 256 * 1024
+_SMALL_BYTES = 64 * 1024**2
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is for messages. `member` or `gzipped` say how the content is packed in `path`."""
+
+    name: str
+    path: Path
+    identity: tuple[int, int]
+    member: Member | None = None
+    gzipped: bool = False
+    # Keeps an unpacked copy on disk for as long as anything reads from it.
+    scratch: "_Scratch | None" = field(default=None, repr=False)
+
+    @property
+    def packed(self) -> bool:
+        return self.gzipped or self.member is not None
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first bytes, by which the format is recognised."""
+        head = b""
+        for block in self.blocks(Findings(), quiet=True, self_checking=True):
+            head += block[: HEAD_BYTES - len(head)]
+            if len(head) == HEAD_BYTES:
+                break
+        return head
+
+    @contextmanager
+    def file(self) -> Iterator[IO[bytes]]:
+        """The file on disk, still packed."""
+        try:
+            with self.path.open("rb") as file:
+                if _identity(os.fstat(file.fileno())) != self.identity:
+                    raise InputError(self.name, "it changed after it was opened", "read it again")
+                yield file
+        except OSError as error:
+            raise _unreadable(self.name, error) from error
+
+    def blocks(
+        self, findings: Findings, *, quiet: bool = False, self_checking: bool = False
+    ) -> Iterator[bytes]:
+        """The unpacked content, a few megabytes at a time. Unless `quiet`, reports progress.
+
+        A corrupt archive is refused, unless the format is `self_checking`: its records have
+        checksums of their own, which tell the sound ones from the rest.
+        """
+        task = f"Reading {Path(self.name).name}"
+        unpacked = 0
+        with self.file() as file:
+            if self.member:
+                blocks = archive.member_blocks(file, self.member)
+            else:
+                blocks = archive.file_blocks(file)
+            try:
+                for block in archive.inflate(blocks, gzip=True) if self.gzipped else blocks:
+                    unpacked += len(block)
+                    self._check_unpacked(unpacked, file.tell())
+                    if not quiet:
+                        progress.report(task, min(0.999, file.tell() / max(1, self.identity[0])))
+                    yield block
+            except CutOffError:
+                findings.warnings.append("the archive is cut off, and whatever followed is lost")
+            except CorruptError as error:
+                if not self_checking:
+                    raise InputError(
+                        self.name,
+                        "the archive fails its checksum, so no value in it can be trusted",
+                        "copy or download it again",
+                    ) from error
+                findings.warnings.append(
+                    "the archive fails its checksum; only records that pass their own are used"
+                )
+        if not quiet:
+            progress.report(task, 1.0)
+
+    def read_whole(self, findings: Findings) -> bytes:
+        """The whole content, for formats that are small or cannot be streamed."""
+        content = io.BytesIO()
+        for block in self.blocks(findings, quiet=True):
+            content.write(block)
+            if content.tell() > limits.MAX_WHOLE_FILE_BYTES:
+                raise InputError(
+                    self.name,
+                    f"it is over {limits.MAX_WHOLE_FILE_BYTES // 1024**2} MB, the limit for its format",
+                    "split it, or export it as CSV",
+                )
+        return content.getvalue()
+
+    def members(self) -> list[Member]:
+        with self.file() as file:
+            return archive.members(file)
+
+    def inside(self, member: Member) -> "Source":
+        if not member.readable:
+            raise InputError(
+                self.name, "it is encrypted or packed in an unusual way", "unpack it first"
+            )
+        if member.unpacked_bytes is not None:
+            self._check_unpacked(member.unpacked_bytes, self.identity[0])
+        return Source(self.name, self.path, self.identity, member, scratch=self.scratch)
+
+    def gunzipped(self) -> "Source":
+        return Source(self.name, self.path, self.identity, self.member, True, self.scratch)
+
+    def on_disk(self, findings: Findings) -> "Source":
+        """The same content as a plain file, for formats that need to seek."""
+        if not self.packed:
+            return self
+        scratch = _Scratch()
+        try:
+            with scratch.path.open("wb") as copy:
+                copy.writelines(self.blocks(findings))
+        except OSError as error:
+            raise InputError(
+                self.name, f"it cannot be unpacked ({error.strerror})", "unpack it first"
+            ) from error
+        return Source(self.name, scratch.path, _identity(scratch.path.stat()), scratch=scratch)
+
+    def _check_unpacked(self, unpacked: int, packed: int) -> None:
+        most = min(limits.MAX_UNPACKED_BYTES, _SMALL_BYTES + limits.MAX_PACKING_RATIO * packed)
+        if unpacked > most:
+            raise InputError(
+                self.name,
+                f"it unpacks to {unpacked / 1024**2:,.0f} MB or more, far beyond any recording "
+                "of its size",
+                "if it is sound, unpack it first",
+            )
+
+
+class _Scratch:
+    """A temporary file that goes when its last user does."""
+
+    def __init__(self) -> None:
+        folder = tempfile.mkdtemp(prefix="actinorm-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self.path = Path(folder) / "unpacked"
+
+
+def open_source(path: str | os.PathLike[str]) -> Source:
+    name = os.fspath(path)
+    try:
+        location = Path(path).expanduser().absolute()
+        status = location.stat()
+    except (OSError, ValueError, RuntimeError) as error:
+        raise _unreadable(name, error) from error
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(name, "it is a folder", "give one file")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(name, "it is not an ordinary file", "save the data to a file first")
+    if not status.st_size:
+        raise InputError(name, "the file is empty", "copy or export it again")
+    return Source(name, location, _identity(status))
+
+
+def _identity(status: os.stat_result) -> tuple[int, int]:
+    return status.st_size, status.st_mtime_ns
+
+
+def _unreadable(name: str, error: Exception) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(name, "no such file", "check the name and the folder")
+    cause = getattr(error, "strerror", None) or error
+    return InputError(name, f"it cannot be read ({cause})", "check the path and its permissions")
