@@ -30,7 +30,12 @@ def offset_in(text: str | None) -> timezone | None:
     if not match or int(match[2]) > 14:
         return None
     offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-    return timezone(-offset if match[1] == "-" else offset)
+    return fixed_zone(-offset if match[1] == "-" else offset)
+
+
+def fixed_zone(offset: timedelta) -> timezone:
+    """A local offset. Zero gets a name, to tell London in winter from "UTC, zone unknown"."""
+    return timezone(offset) if offset else timezone(offset, "UTC+00:00")
 
 
 def parse_zone(zone: str | tzinfo, option: str = "--tz") -> tzinfo:

@@ -8,7 +8,7 @@ MAX_GAP_S = 366 * DAY_S
 MAX_RATE_HZ = 4_000
 MAX_EPOCHS = 40_000_000
 MAX_LINE_BYTES = 64 * 1024
-MAX_ACCELERATION_G = 1_000
+MAX_ACCELERATION_G = 250
 # Deflate tops out near 1,030 to 1, which only a run of one repeated byte reaches.
 MAX_PACKING_RATIO = 700
 MAX_UNPACKED_BYTES = 512 * 1024**3

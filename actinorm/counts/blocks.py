@@ -63,7 +63,9 @@ def _count_as_actilife(window: Window, lfe: bool, tally: Tally) -> Floats:
             for axis in range(3):
                 samples_g[holes, axis] = np.interp(holes, known, samples_g[known, axis])
             hole_s = window.from_s + holes // rate_hz
-            tally.bridged_s = np.sum((hole_s >= window.first_s) & (hole_s < window.stop_s)) / rate_hz
+            tally.bridged_s = (
+                np.sum((hole_s >= window.first_s) & (hole_s < window.stop_s)) / rate_hz
+            )
             counts = count(samples_g)
     return counts
 
@@ -114,12 +116,10 @@ def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
 
 
 def _idle_s(window: Window) -> float:
-    return sum(
-        max(
-            0.0,
-            min(piece.end_s(window.rate_hz), window.stop_s)
-            - max(piece.first_sample / window.rate_hz, window.first_s),
-        )
-        for piece in window.pieces
-        if piece.idle
-    )
+    total_s = 0.0
+    for piece in window.pieces:
+        if piece.idle:
+            end_s = piece.end_s(window.rate_hz)
+            start_s = end_s - len(piece) / window.rate_hz
+            total_s += max(0.0, min(end_s, window.stop_s) - max(start_s, window.first_s))
+    return total_s

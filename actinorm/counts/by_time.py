@@ -71,7 +71,9 @@ def _resample(
         k = min(k, last - 1)
         for i in range(size + 2 * reach):
             for step in range(factor):
-                t = min(max(((origin + i) * factor + step) / (30 * factor), time_s[0]), time_s[last])
+                t = min(
+                    max(((origin + i) * factor + step) / (30 * factor), time_s[0]), time_s[last]
+                )
                 while time_s[k + 1] < t:
                     k += 1
                 span = time_s[k + 1] - time_s[k]

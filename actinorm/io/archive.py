@@ -77,7 +77,9 @@ def _walk_local_headers(file: IO[bytes]) -> Iterator[Member]:
         header = file.read(_LOCAL_HEADER.size)
         if len(header) < _LOCAL_HEADER.size or not header.startswith(ZIP_MAGIC):
             return
-        _, _, flags, method, _, _, crc, packed, size, name_bytes, extra = _LOCAL_HEADER.unpack(header)
+        _, _, flags, method, _, _, crc, packed, size, name_bytes, extra = _LOCAL_HEADER.unpack(
+            header
+        )
         name = file.read(name_bytes).decode("utf-8", "replace")
         if flags & 8 or packed == 0xFFFFFFFF:  # the sizes were written elsewhere
             yield Member(name, offset, method, None, None, None, bool(flags & 1))

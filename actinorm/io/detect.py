@@ -22,6 +22,8 @@ _BY_BYTES = {
 }
 _BY_TEXT = {
     r"[^\n]*Data (Table )?File Created By": "actilife_csv",
+    # One line of many numbers and nothing else.
+    r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "band",
 }
 
 
@@ -29,10 +31,6 @@ def recognise(source: Source, findings: Findings) -> tuple[Reader, Source]:
     """The reader for a file, and the file's content with its wrappings removed."""
     module, content = _unwrap(source, findings)
     return cast(Reader, import_module(f"actinorm.io.{module}").read), content
-
-
-def unwrapped(source: Source, findings: Findings) -> Source:
-    return _unwrap(source, findings)[1]
 
 
 def _unwrap(source: Source, findings: Findings) -> tuple[str, Source]:

@@ -12,7 +12,15 @@ from actinorm.wearer import parse_site
 
 STANDARD_GRAVITY = 9.80665
 UNITS_PER_G = {"g": 1.0, "m/s2": STANDARD_GRAVITY, "mg": 1000.0}
-SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "day": 86400.0}
+SECONDS_PER = {
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "day": 86400.0,
+}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 COLUMN_ROLES = ("time", "date", "x", "y", "z", "gx", "gy", "gz", "axis1", "axis2", "axis3", "vm")
 

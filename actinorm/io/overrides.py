@@ -75,7 +75,9 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
     _unused(given, "the file holds raw acceleration, not counts", findings)
     if options.preset:
         raw = replace(
-            raw, axes=options.preset.axes, metadata=replace(raw.metadata, device=options.preset.title)
+            raw,
+            axes=options.preset.axes,
+            metadata=replace(raw.metadata, device=options.preset.title),
         )
     return replace(raw, axes=options.axes or raw.axes)
 
@@ -92,7 +94,11 @@ def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
             f"its counts are {counts.unit} counts, which cannot be converted",
             "leave out --units",
         )
-    given: dict[str, object] = {"--axes": options.axes, "--device": options.preset, "--zeros": options.zeros}
+    given: dict[str, object] = {
+        "--axes": options.axes,
+        "--device": options.preset,
+        "--zeros": options.zeros,
+    }
     if counts.metadata.format in _TABLES:
         given |= {"--units": options.units, "--scale": options.scale}
     if options.rate_hz and not math.isclose(options.rate_hz * counts.epoch_s, 1, rel_tol=0.01):

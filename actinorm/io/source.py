@@ -6,7 +6,7 @@ import shutil
 import stat
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,6 +21,7 @@ from actinorm.recording import Findings
 
 GZIP_MAGIC = b"\x1f\x8b"
 HEAD_BYTES = 256 * 1024
+CUT_OFF = "the archive is cut off, and whatever followed is lost"
 _SMALL_BYTES = 64 * 1024**2
 
 
@@ -84,7 +85,7 @@ class Source:
                         progress.report(task, min(0.999, file.tell() / max(1, self.identity[0])))
                     yield block
             except CutOffError:
-                findings.warnings.append("the archive is cut off, and whatever followed is lost")
+                findings.warnings.append(CUT_OFF)
             except CorruptError as error:
                 if not self_checking:
                     raise InputError(
@@ -129,12 +130,14 @@ class Source:
 
     def on_disk(self, findings: Findings) -> "Source":
         """The same content as a plain file, for formats that need to seek."""
-        if not self.packed:
-            return self
+        return self.rewritten(self.blocks(findings)) if self.packed else self
+
+    def rewritten(self, blocks: Iterable[bytes]) -> "Source":
+        """Other content under the same name, kept in a temporary file."""
         scratch = _Scratch()
         try:
             with scratch.path.open("wb") as copy:
-                copy.writelines(self.blocks(findings))
+                copy.writelines(blocks)
         except OSError as error:
             raise InputError(
                 self.name, f"it cannot be unpacked ({error.strerror})", "unpack it first"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from actinorm import limits
 from actinorm.errors import InputError
-from actinorm.io.source import Source
+from actinorm.io.source import CUT_OFF, Source
 from actinorm.recording import Findings
 
 _BY_MARK = (
@@ -51,13 +51,16 @@ def read_lines(source: Source, findings: Findings) -> list[str]:
     """Every line of a small file."""
     content = source.read_whole(findings)
     text = content.decode(encoding_of(source.head), "replace").removeprefix("\ufeff")
-    return line_feeds(text.encode()).decode().split("\n")
+    lines = line_feeds(text.encode()).decode().split("\n")
+    if max(map(len, lines)) > limits.MAX_LINE_BYTES:
+        raise line_too_long(source.name)
+    return lines[:-1] if CUT_OFF in findings.warnings else lines
 
 
-def utf8_blocks(source: Source, findings: Findings, *, quiet: bool = False) -> Iterator[bytes]:
+def utf8_blocks(source: Source, findings: Findings) -> Iterator[bytes]:
     """The content in UTF-8 without its mark. UTF-8 itself passes through unchecked, for speed."""
     encoding = encoding_of(source.head)
-    blocks: Iterable[bytes] = source.blocks(findings, quiet=quiet)
+    blocks: Iterable[bytes] = source.blocks(findings)
     if encoding != "utf-8":
         decoder = codecs.getincrementaldecoder(encoding)("replace")
         blocks = (decoder.decode(block).encode() for block in blocks)
@@ -65,10 +68,10 @@ def utf8_blocks(source: Source, findings: Findings, *, quiet: bool = False) -> I
         yield block if number else block.removeprefix(codecs.BOM_UTF8)
 
 
-def line_blocks(source: Source, findings: Findings, *, quiet: bool = False) -> Iterator[bytes]:
+def line_blocks(source: Source, findings: Findings) -> Iterator[bytes]:
     """Blocks that end with a line. Only the very last may lack its line end."""
     pending = b""
-    for block in utf8_blocks(source, findings, quiet=quiet):
+    for block in utf8_blocks(source, findings):
         # A return at the very end may be half of a pair, so it waits for the next block.
         end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
         if end:
@@ -77,7 +80,8 @@ def line_blocks(source: Source, findings: Findings, *, quiet: bool = False) -> I
         pending += block[end:]
         if len(pending) > limits.MAX_LINE_BYTES:
             raise line_too_long(source.name)
-    if pending:
+    # A line that was cut short may end in half a number.
+    if pending and CUT_OFF not in findings.warnings:
         yield pending
 
 

@@ -56,7 +56,9 @@ def _unframed_chunks(
     if len(pending) >= 5:
         yield chunk(pending, 1)
     elif not done:
-        raise InputError(activity.name, "it holds no acceleration", "check that the device recorded")
+        raise InputError(
+            activity.name, "it holds no acceleration", "check that the device recorded"
+        )
     declared = activity.member and activity.member.unpacked_bytes
     if declared and (lost := declared * 2 // 9 - done) > 1:
         findings.warnings.append(f"its last {duration_text(lost / header.rate_hz)} is lost")

@@ -72,7 +72,9 @@ def log_chunks(log: Source, header: Header, findings: Findings) -> Iterator[Chun
         pending = content[used:]
     if not timeline.seconds:
         raise InputError(
-            log.name, "it holds no acceleration", "check that the device recorded, and copy it again"
+            log.name,
+            "it holds no acceleration",
+            "check that the device recorded, and copy it again",
         )
     # After a cut, the rest of the header's span is lost rather than slept through.
     if archive.warnings and not timeline.damaged_places:

@@ -101,7 +101,9 @@ def decode(data: Bytes, kinds: Integers, offsets: Integers, samples: int, scale:
             values[2 * i + 1] = _signed((middle & 15) << 8 | np.int64(payload[3 * i + 2])) / scale
         if len(values) % 2:
             at = len(values) // 2 * 3
-            values[-1] = _signed(np.int64(payload[at]) << 4 | np.int64(payload[at + 1]) >> 4) / scale
+            values[-1] = (
+                _signed(np.int64(payload[at]) << 4 | np.int64(payload[at + 1]) >> 4) / scale
+            )
         if kinds[record] == ACTIVITY_YXZ_12_BIT:
             for i in range(samples):
                 values[3 * i], values[3 * i + 1] = values[3 * i + 1], values[3 * i]

@@ -1,0 +1,123 @@
+"""Delimited text. Arrow parses each block; a block that it rejects is taken line by line."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pyarrow as pa
+from pyarrow import csv
+
+from actinorm import limits
+from actinorm.io import text
+from actinorm.io.cells import spelling
+from actinorm.io.cells.layout import Layout, filled_width, find_layout, split
+from actinorm.io.cells.model import Batch, Column, Parse, Table
+from actinorm.io.source import HEAD_BYTES, Source
+from actinorm.recording import Findings
+
+_LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
+
+
+def open_delimited(source: Source, skip_lines: int = 0) -> Table:
+    lines = text.decoded_head(source).split("\n")
+    if max(map(len, lines)) > limits.MAX_LINE_BYTES:
+        raise text.line_too_long(source.name)
+    if len(source.head) == HEAD_BYTES:
+        lines.pop()
+    layout = find_layout(source.name, lines, skip_lines)
+    mark = layout.decimal_mark
+
+    def parts(numbers: Sequence[int], others: Sequence[int], findings: Findings) -> Iterator[Parse]:
+        to_skip = layout.first_data_line
+        for block in text.line_blocks(source, findings):
+            while to_skip and block:
+                line_end = _LINE_END.search(block)
+                block = block[line_end.end() :] if line_end else b""
+                to_skip -= 1
+            if block:
+                yield partial(_parse, block, layout, mark, numbers, others)
+
+    encoding = text.encoding_of(source.head)
+    notes = [
+        *([f"the text is read as {encoding}"] if encoding != "utf-8" else []),
+        *layout.notes,
+        *(["numbers have decimal commas"] if mark == "," else []),
+    ]
+    sample = [list(cells) for cells in zip(*layout.rows, strict=True)]
+    return Table(source.name, "csv", layout.names, sample, parts, tuple(notes))
+
+
+def _parse(
+    block: bytes, layout: Layout, mark: str, numbers: Sequence[int], others: Sequence[int]
+) -> Batch:
+    # The other mark is tried too, for a file that opens with a long run of whole numbers.
+    for decimal_mark in (mark, "," if mark == "." else "."):
+        try:
+            return _parse_clean(block, layout, decimal_mark, numbers, others)
+        except pa.ArrowInvalid:
+            continue
+    return _parse_lines(block, layout, numbers, others)
+
+
+def _parse_clean(
+    block: bytes, layout: Layout, mark: str, numbers: Sequence[int], others: Sequence[int]
+) -> Batch:
+    types = {str(c): pa.string() for c in others} | {str(c): pa.float64() for c in numbers}
+    table = csv.read_csv(
+        pa.BufferReader(block),
+        csv.ReadOptions(
+            column_names=[str(c) for c in range(len(layout.names))],
+            use_threads=False,
+            block_size=len(block) + 1,
+        ),
+        csv.ParseOptions(delimiter=layout.separator),
+        csv.ConvertOptions(
+            column_types=types, include_columns=list(types), null_values=[""], decimal_point=mark
+        ),
+    )
+    # A stray quote would swallow the lines after it without an error.
+    if b'"' in block and table.num_rows < block.count(b"\n"):
+        raise pa.ArrowInvalid("lines were joined")
+    columns = {int(name): _one_piece(table[name]) for name in types}
+    return Batch([columns[c] for c in numbers], [columns[c] for c in others])
+
+
+def _one_piece(column: Column) -> Column:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def _parse_lines(
+    block: bytes, layout: Layout, numbers: Sequence[int], others: Sequence[int]
+) -> Batch:
+    width = len(layout.names)
+    needed = max([*numbers, *others]) + 1
+    unreadable: list[str] = []
+    rows = []
+    for line in text.line_feeds(block).decode("utf-8", "replace").split("\n"):
+        line = line.strip("\0\x1a\ufeff")
+        row = split(line, layout.separator)
+        if not line.strip() or line.startswith(("#", "```")) or row == layout.names:
+            continue
+        if any(row) and (filled_width(row) > width or (len(row) < needed and numbers)):
+            # Its cells cannot be matched to columns, but it still takes up a sample's time.
+            unreadable.append(line)
+            row = ["NaN" if c in numbers else "" for c in range(width)]
+        rows.append(row + [""] * (needed - len(row)))
+    return Batch(
+        [numbers_from_text([row[c] for row in rows], unreadable) for c in numbers],
+        [pa.array([row[c] for row in rows], pa.string()) for c in others],
+        unreadable,
+    )
+
+
+def numbers_from_text(cells: Sequence[str | None], unreadable: list[str]) -> Column:
+    """Null for an empty cell and NaN for one with no number; nonsense also joins `unreadable`."""
+    known = {cell: spelling.number(cell) for cell in set(cells) if cell}
+    values = []
+    for cell in cells:
+        value = known[cell] if cell else None
+        if cell and value is None:
+            unreadable.append(cell)
+            value = float("nan")
+        values.append(value)
+    return pa.array(values, pa.float64())

@@ -1,0 +1,69 @@
+"""How people and spreadsheets spell numbers, dates and missing values."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_MISSING = {
+    "", "-", "--", ".", "?", "na", "n/a", "nan", "-nan", "nat", "null", "none", "<na>", "inf",
+    "-inf", "+inf", "infinity", "-infinity", "#n/a", "#value!", "#div/0!", "#ref!", "#num!",
+}  # fmt: skip
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_GROUPED_BY_SPACES = re.compile(r"[+-]?[0-9]{1,3}([ '\u2019][0-9]{3})+([.,][0-9]+)?")
+_GROUPED_BY_MARKS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[-/. ]+[a-z]{3,9}[-/., ]+\d{2,4}"
+    r"|[a-z]{3,9}\.? \d{1,2},? \d{4}|\d{8}T",
+    re.IGNORECASE,
+)
+_TIME_OF_DAY = re.compile(r"\d{1,3}:\d\d")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
+def number(cell: str) -> float | None:
+    """The number in a cell, with either decimal mark; NaN if it is missing; None for other text."""
+    text = cell.strip()
+    if not _NUMBER.fullmatch(text):
+        if is_missing(text):
+            return math.nan
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+        if _GROUPED_BY_SPACES.fullmatch(text):
+            text = re.sub("[ '\u2019]", "", text)
+        if not _NUMBER.fullmatch(text):
+            return None
+    return float(text.replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    value = number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def has_date(cell: str) -> bool:
+    return bool(_DATE.search(cell[:24]))
+
+
+def has_time_of_day(cell: str) -> bool:
+    return bool(_TIME_OF_DAY.search(cell[:40]))
+
+
+def is_value(cell: str) -> bool:
+    """A number, date or time, as opposed to a name or a remark."""
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", cell.strip(), flags=re.IGNORECASE)
+    return is_number(text) or bool(
+        _DATE.match(text) or _TIME_OF_DAY.match(text) or _GROUPED_BY_MARKS.fullmatch(text)
+    )
+
+
+def grouped_example(cells: Iterable[str]) -> str | None:
+    """A cell like 1,234 in a column of whole numbers, where it could be 1234 or 1.234."""
+    distinct = {cell.strip() for cell in cells}
+    marked = sorted(cell for cell in distinct if ("," in cell or "." in cell) and is_value(cell))
+    if not marked or not all(_GROUPED_BY_MARKS.fullmatch(cell) for cell in marked):
+        return None
+    # A column in g has 1.004 beside a plain 1, but never beside a plain 20.
+    return marked[0] if any(re.fullmatch(r"-?[1-9]\d+", cell) for cell in distinct) else None

@@ -1,0 +1,76 @@
+"""Whether the day or the month comes first. It is worked out from the dates, never guessed."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from actinorm.errors import InputError
+from actinorm.io.cells.model import Column
+from actinorm.io.table.stamp_text import parse_stamps
+from actinorm.limits import DAY_S
+from actinorm.recording import Findings
+
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_DAY_US = DAY_S * 1e6
+
+
+def shows_order(example: str) -> bool:
+    """Whether a date has a leading four-digit year or a month's name."""
+    return not re.match(r"\D*\d{1,2}([-/.])\d{1,2}\1\d", example)
+
+
+def possible_orders(example: str) -> list[str]:
+    """The orders in which anyone writes a date of this shape."""
+    match = re.match(r"\D*\d{1,2}([-/.])\d{1,2}\1(\d+)", example)
+    separator, year = match.groups() if match else ("-", "")
+    # No country writes month.day.year with dots, nor a short year first without dashes.
+    orders = ["dmy"] if separator == "." else ["dmy", "mdy"]
+    return [*orders, "ymd"] if separator == "-" and len(year) <= 2 else orders
+
+
+def find_date_order(
+    source: str,
+    example: str,
+    columns: Iterable[Column],
+    findings: Findings,
+    hint: str | None = None,
+) -> str:
+    """Read on through `columns` of dated stamps until one order alone makes sense.
+
+    An order is ruled out by dates that do not exist in it, or by a midnight at which it would jump
+    by a month while another moves on by a day. `hint` is what the file declares.
+    """
+    if shows_order(example):
+        return "ymd"
+    orders = possible_orders(example)
+    if hint and hint not in orders:
+        orders.append(hint)
+    last_us = dict.fromkeys(orders, np.nan)
+    differ = False
+    for column in columns:
+        stamps = {order: parse_stamps(column, order).wall_us for order in orders}
+        readable = {order: int(np.isfinite(us).sum()) for order, us in stamps.items()}
+        orders = [order for order in orders if readable[order] == max(readable.values())]
+        jumps = {}
+        for order in orders:
+            known_us = np.append(last_us[order], stamps[order][np.isfinite(stamps[order])])
+            jumps[order] = int((np.abs(np.diff(known_us)) > 20 * _DAY_US).sum())
+            last_us[order] = known_us[-1]
+        orders = [order for order in orders if jumps[order] == min(jumps.values())]
+        differ |= len({last_us[order] for order in orders if np.isfinite(last_us[order])}) > 1
+        if len(orders) == 1:
+            break
+    if len(orders) > 1 and differ and hint not in orders:
+        raise ambiguous_date(source, example, orders)
+    order = hint if hint in orders and hint else orders[0]
+    findings.notes.append(f"dates are read {_ORDER_NAMES[order]}")
+    return order
+
+
+def ambiguous_date(source: str, example: str, orders: list[str]) -> InputError:
+    return InputError(
+        source,
+        f"the date in {example[:30]!r} could be " + " or ".join(_ORDER_NAMES[o] for o in orders),
+        "say which with " + " or ".join(f"--date-order {order}" for order in orders),
+    )

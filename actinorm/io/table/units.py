@@ -1,0 +1,191 @@
+"""The unit of a table's acceleration: as stated, or from the size of gravity."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from actinorm import limits
+from actinorm.compute import kernel
+from actinorm.errors import InputError
+from actinorm.io.cells.model import Table
+from actinorm.io.options import UNITS_PER_G, Options
+from actinorm.io.table.roles import Roles, words
+from actinorm.io.table.rows import Rows
+from actinorm.recording import Findings, Floats, typical_magnitude
+
+_UNIT_WORDS = {
+    "m/s2": r"\bm ?s(ec)? ?(2|s)\b|\bmps2\b",
+    "mg": r"\b(mg|m g|milli ?g)\b",
+    "g": r"(?<!with )(?<!without )\bg\b(?! ?[xyz]$)|\bg ?f ?[xyz]\b",
+}
+_GIVE_UNITS = (
+    "give --units g, m/s2 or mg (with linear- in front if gravity was removed), "
+    "or --scale for raw integers"
+)
+# Steps per g of ActiGraph's devices. ActiLife exports them rounded to three decimals.
+_GRIDS = (256, 341)
+_HALF_DECIMAL = 0.0005 + 1e-7
+# By chance a value is on the finer grid one time in three, so this many never all are.
+_DISTINCT_FOR_PROOF = 20
+_EVIDENCE_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Conversion:
+    per_g: float
+    has_gravity: bool
+    grid: int  # 0 for none
+    gyroscope_to_dps: float
+
+    def apply(self, values: Floats) -> tuple[Floats, int]:
+        """Rows in g and deg/s, and how many of them hold no believable acceleration."""
+        converted = np.empty_like(values, order="C")
+        xyz = np.ascontiguousarray(values[:, :3])
+        xyz_g = converted if values.shape[1] == 3 else np.empty_like(xyz)
+        unusable = _to_g(xyz.reshape(-1), self.per_g, self.grid, xyz_g.reshape(-1))
+        if unusable:
+            missing = np.isnan(xyz_g).any(axis=1)
+            xyz_g[missing] = np.nan
+            unusable = int(missing.sum())
+        if values.shape[1] > 3:
+            converted[:, :3], converted[:, 3:] = xyz_g, values[:, 3:] * self.gyroscope_to_dps
+        return converted, unusable
+
+
+def gather_evidence(batches: Iterable[Rows]) -> Floats:
+    """The first rows that show something: none that is missing, zero or a copy of the last."""
+    parts = []
+    for rows in batches:
+        xyz = rows.values[:, :3]
+        telling = (np.abs(xyz) < 1e12).all(axis=1) & xyz.any(axis=1)
+        telling[1:] &= (xyz[1:] != xyz[:-1]).any(axis=1)
+        parts.append(rows.values[telling])
+        if sum(map(len, parts)) >= _EVIDENCE_ROWS:
+            break
+    return np.concatenate(parts)[:_EVIDENCE_ROWS]
+
+
+def find_conversion(
+    table: Table,
+    roles: Roles,
+    evidence: Floats,
+    rate_hz: float,
+    options: Options,
+    known_unit: str | None,
+    findings: Findings,
+) -> Conversion:
+    """`known_unit` is what the format guarantees; the size of gravity is then not questioned."""
+    xyz = evidence[:, :3]
+    steady = _steady_size(xyz, rate_hz)
+    linear = options.gravity_removed or roles.gravity_removed
+    if options.scale or options.units:
+        per_g = options.scale or UNITS_PER_G[options.units or "g"]
+    elif known_unit:
+        per_g = UNITS_PER_G[known_unit]
+    else:
+        per_g = UNITS_PER_G[_infer_unit(table, roles, xyz, steady, linear, findings)]
+    if steady / per_g > 3:
+        raise InputError(
+            table.source,
+            f"its values would put gravity at {steady / per_g:.3g} g, so their unit is wrong",
+            _GIVE_UNITS,
+        )
+    has_gravity = not linear and steady / per_g > 0.5
+    if linear:
+        findings.notes.append("gravity was removed, so changes of posture add no counts")
+    elif not has_gravity and len(xyz):
+        findings.warnings.append(
+            f"gravity is absent (the steady part is {steady / per_g:.2g} g); check the unit"
+        )
+    grid = _find_grid(xyz) if per_g == 1 and options.restore_grid else 0
+    if grid:
+        findings.notes.append(
+            f"the values are rounded steps of 1/{grid} g, and are put back on them"
+        )
+    return Conversion(per_g, has_gravity, grid, _gyroscope_to_dps(table, roles, evidence, findings))
+
+
+def _steady_size(xyz: Floats, rate_hz: float) -> float:
+    """The length of the signal's mean over a second, in which movement cancels and gravity stays."""
+    if not len(xyz):
+        return 0.0
+    size = min(len(xyz), max(1, round(rate_hz)))
+    means = xyz[: len(xyz) // size * size].reshape(-1, size, 3).mean(axis=1)
+    lengths = np.linalg.norm(means, axis=1)
+    # Turning shortens the mean, so the calmer seconds tell most; but gravity is there in all.
+    usual, calm = np.quantile(lengths, [0.25, 0.75])
+    steady = usual > 0.5 * calm and calm > 0.35 * typical_magnitude(xyz)
+    return float(calm if steady else usual / 4)
+
+
+def _infer_unit(
+    table: Table, roles: Roles, xyz: Floats, steady: float, linear: bool, findings: Findings
+) -> str:
+    name = words(table.names[roles.xyz[0]])
+    stated = next((unit for unit, word in _UNIT_WORDS.items() if re.search(word, name)), None)
+    # Raw integers at 512 or 2048 per g must not pass for mg.
+    shown = next((unit for unit, size in UNITS_PER_G.items() if 0.7 < steady / size < 1.4), None)
+    if stated and (linear or shown in (None, stated)):
+        findings.notes.append(f"the unit is {stated}, as the header says")
+        return stated
+    if stated:
+        raise InputError(
+            table.source, f"its header says {stated}, but gravity's size says {shown}", _GIVE_UNITS
+        )
+    if linear or not shown:
+        size = (
+            f"are typically {typical_magnitude(xyz):.3g} in size"
+            if len(xyz)
+            else "are all zero or missing"
+        )
+        raise InputError(
+            table.source,
+            f"its values {size}, and show no gravity in g, m/s2 or mg",
+            _GIVE_UNITS,
+        )
+    findings.notes.append(f"the unit is {shown}, since gravity measures {steady:.4g}")
+    if shown == "mg" and (xyz == np.round(xyz)).all():
+        findings.notes.append("if these integers are 1/1024 g rather than mg, give --scale 1024")
+    return shown
+
+
+def _find_grid(xyz_g: Floats) -> int:
+    values = np.unique(np.abs(xyz_g))
+    if len(values) < _DISTINCT_FOR_PROOF or np.abs(values - values.round(3)).max() > 1e-6:
+        return 0
+    for grid in _GRIDS:
+        if np.abs(np.rint(values * grid) / grid - values).max() <= _HALF_DECIMAL:
+            return grid
+    return 0
+
+
+def _gyroscope_to_dps(table: Table, roles: Roles, evidence: Floats, findings: Findings) -> float:
+    if not roles.gyroscope:
+        return 1.0
+    name = words(table.names[roles.gyroscope[0]])
+    radians = bool(re.search(r"\brad", name))
+    if not radians and not re.search(r"\b(deg|dps)", name):
+        # No body turns at 35 rad/s, and any that moves at all passes 35 deg/s.
+        radians = not (np.abs(evidence[:, 3:]) > 35).any()
+        unit = "rad/s" if radians else "deg/s"
+        findings.notes.append(
+            f"the gyroscope is taken to be in {unit}, from the size of its values"
+        )
+    return float(np.degrees(1)) if radians else 1.0
+
+
+@kernel
+def _to_g(values: Floats, per_g: float, grid: int, out: Floats) -> int:
+    unusable = 0
+    for i in range(len(values)):
+        g = values[i] / per_g
+        if grid:
+            # A value that no step rounds to did not come from the grid, and stays as it is.
+            step = np.rint(g * grid) / grid
+            g = step if abs(step - g) <= _HALF_DECIMAL else g
+        believable = abs(g) <= limits.MAX_ACCELERATION_G
+        out[i] = g if believable else np.nan
+        unusable += not believable
+    return unusable

@@ -1,0 +1,128 @@
+"""Turns stamps from a clock that wraps or changes for summer into steadily elapsing time."""
+
+from collections.abc import Callable
+from datetime import UTC, timedelta, tzinfo
+
+import numpy as np
+
+from actinorm import clock, limits
+from actinorm.io.table.time_column import TimeColumn
+from actinorm.recording import Findings, Floats
+
+Unwind = Callable[[Floats], Floats]
+
+_HOUR_US = 3_600e6
+_DAY_US = 24 * _HOUR_US
+
+
+def unwinder(time: TimeColumn, zone: tzinfo | None, findings: Findings) -> Unwind:
+    """A function to call on each batch of stamps in file order. It remembers the earlier ones."""
+    if time.origin == "midnight":
+        return _Wraps()
+    if time.origin == "local":
+        return _SummerTime(zone, findings) if zone else _HourJumps(findings)
+    return lambda stamps_us: stamps_us
+
+
+class _Wraps:
+    """Times of day start again at midnight, and a spreadsheet's mm:ss on the hour."""
+
+    def __init__(self) -> None:
+        self._last_us = np.nan
+        self._added_us = 0.0
+
+    def __call__(self, stamps_us: Floats) -> Floats:
+        before_us = np.append(self._last_us, stamps_us[:-1])
+        period_us = np.where(before_us < _HOUR_US, _HOUR_US, _DAY_US)
+        added_us = self._added_us + np.cumsum((before_us - stamps_us > period_us / 2) * period_us)
+        self._last_us, self._added_us = stamps_us[-1], added_us[-1]
+        return np.asarray(stamps_us + added_us)
+
+
+class _HourJumps:
+    """Without a zone nothing can be mended, but a gap that looks like summer time is pointed out."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._last_us = np.nan
+
+    def __call__(self, stamps_us: Floats) -> Floats:
+        if not stamps_us[-1] - np.fmin(self._last_us, stamps_us[0]) < _HOUR_US:
+            jumps = np.abs(np.diff(stamps_us, prepend=self._last_us) - _HOUR_US - 30e6) <= 31e6
+            if (stamps_us[jumps] % _DAY_US < 4.1 * _HOUR_US).any() and len(
+                stamps_us
+            ) > 2 * jumps.sum():
+                self._findings.warnings.append(
+                    "its clock skips an hour at night; if summer time began, name the zone with --tz"
+                )
+        self._last_us = stamps_us[-1]
+        return stamps_us
+
+
+class _SummerTime:
+    """Phones follow the zone's changes and most devices do not; the stamps show which."""
+
+    def __init__(self, zone: tzinfo, findings: Findings) -> None:
+        self._zone = zone
+        self._findings = findings
+        self._changes: list[tuple[float, float]] | None = None
+        self._last_us = np.nan
+        self._shift_us = 0.0
+
+    def __call__(self, stamps_us: Floats) -> Floats:
+        if self._changes is None:
+            self._changes = _changes(self._zone, float(stamps_us[0]))
+        steady_us = stamps_us - self._shift_us
+        while self._changes and stamps_us.max() >= sum(self._changes[0]) - abs(self._changes[0][1]):
+            at_us, change_us = self._changes[0]
+            row, follows = self._first_row_after(stamps_us, at_us, change_us)
+            if row is None:
+                break
+            day = (clock.UNIX_EPOCH + timedelta(microseconds=at_us)).date()
+            verb = "follows" if follows else "ignores"
+            self._findings.notes.append(f"its clock {verb} the change of time on {day}")
+            self._changes = self._changes[1:] if follows else []
+            if follows:
+                steady_us[row:] -= change_us
+                self._shift_us += change_us
+        self._last_us = stamps_us[-1]
+        return steady_us
+
+    def _first_row_after(
+        self, stamps_us: Floats, at_us: float, change_us: float
+    ) -> tuple[int | None, bool]:
+        before_us = np.append(self._last_us, stamps_us[:-1])
+        past = np.flatnonzero(stamps_us >= at_us)
+        if change_us < 0:
+            repeated = (stamps_us >= at_us + change_us) & (before_us < at_us)
+            back = np.flatnonzero(repeated & (before_us - stamps_us >= 60e6))
+            if len(back):
+                return int(back[0]), True
+        if not len(past):
+            return None, False
+        row = int(past[0])
+        if change_us > 0:  # a stamp inside the skipped hour shows a clock that ran on
+            return row, bool(stamps_us[row] >= at_us + change_us)
+        return row, bool(stamps_us[row] - before_us[row] > -change_us)
+
+
+def _changes(zone: tzinfo, first_us: float) -> list[tuple[float, float]]:
+    """The zone's changes from a local time on: when on the old clock, and by how much."""
+
+    def offset_s(utc_s: int) -> float:
+        moment = clock.UNIX_EPOCH.replace(tzinfo=UTC) + timedelta(seconds=utc_s)
+        return (moment.astimezone(zone).utcoffset() or timedelta()).total_seconds()
+
+    if not abs(first_us) < 9e15:
+        return []
+    changes = []
+    first_s = int(first_us / 1e6) - limits.DAY_S
+    for low in range(first_s, first_s + limits.MAX_DURATION_S, 7 * limits.DAY_S):
+        high = low + 7 * limits.DAY_S
+        old, new = offset_s(low), offset_s(high)
+        while old != new and high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if offset_s(middle) == old else (low, middle)
+        if old != new and (high + old) * 1e6 > first_us:
+            changes.append(((high + old) * 1e6, (new - old) * 1e6))
+    return changes
