@@ -51,10 +51,12 @@ class Metadata:
 
 @dataclass
 class Findings:
-    """Collects notes and warnings while a file is opened or a stream is read."""
+    """Collects what is learnt while a file is opened or a stream is read."""
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # How many samples the file stores, for formats that stamp them.
+    stamped_samples: int = 0
 
 
 @dataclass(frozen=True)
@@ -166,7 +168,7 @@ class Acceleration:
         for chunk in filter(len, self.stream(Findings())):
             gyroscope = [] if chunk.gyro_dps is None else [chunk.gyro_dps]
             rows = np.column_stack([chunk.times_s(self.rate_hz), chunk.xyz_g, *gyroscope])
-            parts.append(rows[np.isfinite(chunk.xyz_g).all(axis=1)])
+            parts.append(rows[complete_rows(chunk.xyz_g)])
         return pd.DataFrame(np.concatenate(parts), columns=columns)
 
 
@@ -239,6 +241,10 @@ class Counts:
     def __len__(self) -> int:
         return len(next(iter(self.channels.values()), ()))
 
+    def missing(self) -> NDArray[np.bool_]:
+        """Which epochs lack a count on any channel."""
+        return np.asarray(np.isnan(list(self.channels.values())).any(axis=0))
+
     def has_channel(self, name: str) -> bool:
         return name in self.channels or (name == "vm" and set(AXES) <= set(self.channels))
 
@@ -275,6 +281,11 @@ class Counts:
 
 Recording = Acceleration | Counts
 RecordingOrPath = Recording | str | PathLike[str]
+
+
+def complete_rows(values: Floats) -> NDArray[np.bool_]:
+    """Which rows have a number in every column."""
+    return np.asarray(np.isfinite(values).all(axis=1))
 
 
 def parse_axes(text: str) -> str:

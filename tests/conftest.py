@@ -42,3 +42,14 @@ def cli():
         return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text or bytes, unchanged, in a temporary file; returns its path."""
+
+    def save(content, name="recording.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save

@@ -8,7 +8,7 @@ from actinorm.clock import duration_text
 from actinorm.compute import default_threads, map_in_threads
 from actinorm.counts.blocks import Tally, count_block
 from actinorm.counts.epochs import resum, sum_seconds
-from actinorm.counts.windows import windows
+from actinorm.counts.windows import cut_windows
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
 from actinorm.recording import (
@@ -67,7 +67,7 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
     tally = Tally()
 
     def seconds() -> Iterator[Floats]:
-        blocks = windows(source, raw.stream(findings), raw.rate_hz)
+        blocks = cut_windows(source, raw.stream(findings), raw.rate_hz)
         for counts, block_tally in map_in_threads(lambda w: count_block(w, lfe), blocks, threads):
             tally.add(block_tally)
             yield counts

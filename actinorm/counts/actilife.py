@@ -1,9 +1,7 @@
 """ActiLife's count algorithm as one kernel, from samples to counts per second.
 
 Source: Neishabouri et al. 2022, doi:10.1038/s41598-022-16003-x, checked against ActiLife's output.
-The kernel takes a second at a time through every step, in buffers that stay in the processor's
-cache. x, y and z stay interleaved: the recursive filters then have three independent chains to
-overlap, and the other steps run over flat arrays that the compiler vectorises.
+Each sample goes through every step in registers, with x, y and z side by side (see `lanes`).
 """
 
 import math
@@ -11,6 +9,17 @@ import math
 import numpy as np
 
 from actinorm.compute import kernel, kernel_step, read_only
+from actinorm.counts.lanes import (
+    Lanes,
+    absolute,
+    copysign,
+    floor,
+    load,
+    minimum,
+    splat,
+    unpack,
+    zero_below,
+)
 from actinorm.recording import Floats
 
 RATES_HZ = (30, 40, 50, 60, 70, 80, 90, 100)
@@ -35,147 +44,94 @@ _B = (math.pi - 6) / (math.pi + 6)
 _FROM_SAMPLE = (_A, _A * (1 - _B), -_B * _A * (1 - _B))
 _FROM_STATE = (-_B, _B**2, -(_B**3))
 
-_SECOND = 3 * 30  # values in one second at 30 Hz
-_PAST = 3 * 7  # values that the band-pass remembers, kept in front of each buffer
+# The band-pass runs in transposed form. This is its state after a constant input of 1 g.
 _STEADY_GAIN = sum(BAND_PASS_B) / sum(BAND_PASS_A)
+_STEADY = tuple(sum(BAND_PASS_B[k:]) - sum(BAND_PASS_A[k:]) * _STEADY_GAIN for k in range(1, 8))
+
+_State = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 
 def count_seconds(samples_g: Floats, rate_hz: int, lfe: bool) -> Floats:
-    """Counts for each whole second of contiguous rows of x, y, z.
+    """Counts for each whole second of rows of x, y, z, at one of RATES_HZ.
 
     A second with a missing sample gives NaN, and the next one starts like a new recording.
     """
     counts = np.empty((len(samples_g) // rate_hz, 3))
-    _count(read_only(samples_g.reshape(-1)), rate_hz, bool(lfe), counts)
+    _count(read_only(np.ascontiguousarray(samples_g, np.float64)), rate_hz, bool(lfe), counts)
     return counts
 
 
 @kernel
 def _count(samples_g: Floats, rate_hz: int, lfe: bool, counts: Floats) -> None:
-    states = np.zeros(3 * rate_hz + 3)
-    inputs = np.zeros(_PAST + _SECOND)
-    outputs = np.zeros(_PAST + _SECOND)
-    levels = np.zeros(_SECOND)
+    down = rate_hz // 10
+    # At 60 and 90 Hz ActiLife picks samples, with no anti-aliasing filter.
+    low_pass = rate_hz % 30 != 0
+    # Of the 3 * down steps in a tenth of a second, three are kept: which sample, and which step.
+    kept = (divmod(0, 3), divmod(down, 3), divmod(2 * down, 3))
+    zero = splat(0.0)
+    smoothing, band = zero, _settled(zero)
     starting = True
     for second in range(len(counts)):
-        samples = samples_g[3 * rate_hz * second : 3 * rate_hz * (second + 1)]
-        if _incomplete(samples):
-            for axis in range(3):
-                counts[second, axis] = np.nan
-                states[3 * rate_hz + axis] = 0.0
-            starting = True
-            continue
-        if rate_hz % 30:
-            _low_pass_to_30_hz(samples, rate_hz, states, inputs)
-        else:
-            _pick_30_hz(samples, rate_hz, inputs)
-        _round_to_milli_g(inputs)
-        if starting:
-            _settle(inputs, outputs)
-            starting = False
-        _band_pass(inputs, outputs)
-        _threshold(outputs, lfe, levels)
-        _sum_at_10_hz(levels, counts, second)
-
-
-@kernel_step
-def _incomplete(samples: Floats) -> bool:
-    found = False
-    for i in range(len(samples)):
-        found |= not abs(samples[i]) < np.inf
-    return found
-
-
-@kernel_step
-def _pick_30_hz(samples: Floats, rate_hz: int, inputs: Floats) -> None:
-    # At 60 and 90 Hz ActiLife has no anti-aliasing filter.
-    stride = np.uint64(3 * (rate_hz // 30))
-    for i in range(30):
-        for axis in range(3):
-            inputs[_PAST + 3 * i + axis] = samples[stride * np.uint64(i) + np.uint64(axis)]
-
-
-@kernel_step
-def _low_pass_to_30_hz(samples: Floats, rate_hz: int, states: Floats, inputs: Floats) -> None:
-    x, y, z = states[3 * rate_hz], states[3 * rate_hz + 1], states[3 * rate_hz + 2]
-    for i in range(rate_hz):
-        states[3 * i], states[3 * i + 1], states[3 * i + 2] = x, y, z
-        x = _FROM_SAMPLE[2] * samples[3 * i] + _FROM_STATE[2] * x
-        y = _FROM_SAMPLE[2] * samples[3 * i + 1] + _FROM_STATE[2] * y
-        z = _FROM_SAMPLE[2] * samples[3 * i + 2] + _FROM_STATE[2] * z
-    states[3 * rate_hz], states[3 * rate_hz + 1], states[3 * rate_hz + 2] = x, y, z
-    # Every tenth of a second has the same three steps to keep. Unsigned indices spare the checks.
-    down = rate_hz // 10
-    for kept in range(3):
-        sample, step = divmod(kept * down, 3)
-        from_sample, from_state = _FROM_SAMPLE[step], _FROM_STATE[step]
+        total = zero
         for tenth in range(10):
-            for axis in range(3):
-                at = np.uint64(3 * (tenth * down + sample) + axis)
-                value = from_sample * samples[at] + from_state * states[at]
-                inputs[_PAST + 9 * tenth + 3 * kept + axis] = value
+            first = at = second * rate_hz + tenth * down
+            levels = zero
+            for third in range(3):
+                sample, step = kept[third]
+                signal_g = load(samples_g, first + sample)
+                if low_pass:
+                    smoothing = _smoothed(samples_g, at, first + sample, smoothing)
+                    at = first + sample
+                    signal_g = _FROM_SAMPLE[step] * signal_g + _FROM_STATE[step] * smoothing
+                # Ties go away from zero. They are common: one value in 32 on a 1/256 g grid.
+                signal_g = copysign(floor(absolute(signal_g) * 1000.0 + 0.5) / 1000.0, signal_g)
+                if starting:
+                    band, starting = _settled(signal_g), False
+                filtered, band = _band_pass(signal_g, band)
+                levels = levels + _level(filtered, lfe)
+            if low_pass:
+                smoothing = _smoothed(samples_g, at, first + down, smoothing)
+            total = total + floor(levels / 3.0)
+        counts[second, 0], counts[second, 1], counts[second, 2] = unpack(total)
+        # A missing sample has by now spread into the filters' state.
+        x, y, z = unpack(band[0] + smoothing)
+        if not math.isfinite(x + y + z):
+            counts[second, 0] = counts[second, 1] = counts[second, 2] = np.nan
+            smoothing, starting = zero, True
 
 
 @kernel_step
-def _round_to_milli_g(inputs: Floats) -> None:
-    # Ties go away from zero. They are common: one value in 32 on a 1/256 g grid.
-    for i in range(_PAST, _PAST + _SECOND):
-        inputs[i] = math.copysign(np.floor(abs(inputs[i]) * 1000.0 + 0.5) / 1000.0, inputs[i])
+def _smoothed(samples_g: Floats, start: int, stop: int, state: Lanes) -> Lanes:
+    for row in range(start, stop):
+        state = _FROM_SAMPLE[2] * load(samples_g, row) + _FROM_STATE[2] * state
+    return state
 
 
 @kernel_step
-def _settle(inputs: Floats, outputs: Floats) -> None:
-    # As if the first sample had always been the input.
-    for i in range(_PAST):
-        inputs[i] = inputs[_PAST + i % 3]
-        outputs[i] = inputs[i] * _STEADY_GAIN
+def _settled(x: Lanes) -> _State:
+    s = _STEADY
+    return (s[0] * x, s[1] * x, s[2] * x, s[3] * x, s[4] * x, s[5] * x, s[6] * x)
 
 
 @kernel_step
-def _band_pass(u: Floats, v: Floats) -> None:
-    b = BAND_PASS_B
-    for i in range(_PAST, _PAST + _SECOND):
-        v[i] = (
-            b[0] * u[i] + b[1] * u[i - 3] + b[2] * u[i - 6] + b[3] * u[i - 9]
-            + b[4] * u[i - 12] + b[5] * u[i - 15] + b[6] * u[i - 18] + b[7] * u[i - 21]
-        )  # fmt: skip
-    x = (v[18], v[15], v[12], v[9], v[6], v[3], v[0])
-    y = (v[19], v[16], v[13], v[10], v[7], v[4], v[1])
-    z = (v[20], v[17], v[14], v[11], v[8], v[5], v[2])
-    for i in range(_PAST, _PAST + _SECOND, 3):
-        x, y, z = _feed_back(v[i], x), _feed_back(v[i + 1], y), _feed_back(v[i + 2], z)
-        v[i], v[i + 1], v[i + 2] = x[0], y[0], z[0]
-    for i in range(_PAST):
-        u[i], v[i] = u[_SECOND + i], v[_SECOND + i]
-
-
-_Past = tuple[float, float, float, float, float, float, float]
+def _band_pass(x: Lanes, z: _State) -> tuple[Lanes, _State]:
+    b, a = BAND_PASS_B, BAND_PASS_A
+    y = b[0] * x + z[0]
+    return y, (
+        z[1] + b[1] * x - a[1] * y,
+        z[2] + b[2] * x - a[2] * y,
+        z[3] + b[3] * x - a[3] * y,
+        z[4] + b[4] * x - a[4] * y,
+        z[5] + b[5] * x - a[5] * y,
+        z[6] + b[6] * x - a[6] * y,
+        b[7] * x - a[7] * y,
+    )
 
 
 @kernel_step
-def _feed_back(forward: float, past: _Past) -> _Past:
-    # Oldest first: only the last term has to wait for the previous sample.
-    a = BAND_PASS_A
-    newest = (
-        forward - a[7] * past[6] - a[6] * past[5] - a[5] * past[4]
-        - a[4] * past[3] - a[3] * past[2] - a[2] * past[1] - a[1] * past[0]
-    )  # fmt: skip
-    return (newest, past[0], past[1], past[2], past[3], past[4], past[5])
-
-
-@kernel_step
-def _threshold(outputs: Floats, lfe: bool, levels: Floats) -> None:
-    # The low-frequency extension keeps what the dead band would drop, less one.
-    kept = 1.0 if lfe else 0.0
-    for i in range(_SECOND):
-        level = min(np.floor(abs(outputs[_PAST + i] * GAIN)), CEILING)
-        levels[i] = level if level >= DEAD_BAND else kept * max(level - 1.0, 0.0)
-
-
-@kernel_step
-def _sum_at_10_hz(levels: Floats, counts: Floats, second: int) -> None:
-    for axis in range(3):
-        total = 0
-        for i in range(axis, _SECOND, 9):
-            total += int(levels[i] + levels[i + 3] + levels[i + 6]) // 3
-        counts[second, axis] = total
+def _level(filtered: Lanes, lfe: bool) -> Lanes:
+    level = minimum(floor(absolute(filtered * GAIN)), CEILING)
+    counted = zero_below(level, DEAD_BAND)
+    if lfe:  # keeps what the dead band would drop, less one
+        counted = counted + zero_below(level - counted - 1.0, 0.0)
+    return counted

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actinorm.counts import actilife, by_time, power_of_two
 from actinorm.counts.windows import Window
-from actinorm.recording import LONGEST_BRIDGED_S, Floats
+from actinorm.recording import LONGEST_BRIDGED_S, Floats, complete_rows
 from actinorm.runs import runs
 
 # With fewer samples than this, a second is mostly guesswork, however evenly they are spread.
@@ -55,7 +56,7 @@ def _count_as_actilife(window: Window, lfe: bool, tally: Tally) -> Floats:
     counts = count(samples_g)
     # Looking for holes costs as much as counting, so it waits until a second comes back missing.
     if np.isnan(counts[: window.stop_s - window.from_s]).any():
-        absent = ~np.isfinite(samples_g).all(axis=1)
+        absent = ~complete_rows(samples_g)
         holes = _short_holes(absent, rate_hz)
         if len(holes):
             known = np.flatnonzero(~absent)
@@ -86,7 +87,7 @@ def _on_grid(window: Window, rate_hz: int) -> Floats:
     return samples_g
 
 
-def _short_holes(absent: np.ndarray, rate_hz: int) -> np.ndarray:
+def _short_holes(absent: NDArray[np.bool_], rate_hz: int) -> NDArray[np.intp]:
     starts, stops = runs(absent)
     short = (stops - starts + 1 <= LONGEST_BRIDGED_S * rate_hz) & (starts > 0)
     short &= stops < len(absent)
@@ -99,7 +100,7 @@ def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
     time_s -= window.from_s
     samples_g = np.concatenate([piece.xyz_g for piece in window.pieces], dtype=np.float64)
     if not np.isfinite(samples_g).all():
-        present = np.isfinite(samples_g).all(axis=1)
+        present = complete_rows(samples_g)
         time_s, samples_g = time_s[present], samples_g[present]
     steps_s = np.diff(time_s)
     signal_g = by_time.to_30_hz(time_s, steps_s, samples_g, window.rate_hz, seconds)

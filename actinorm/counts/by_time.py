@@ -67,8 +67,7 @@ def _resample(
     for tile in range(0, len(out), _TILE):
         size = min(_TILE, len(out) - tile)
         origin = first + tile - reach
-        k = max(0, np.searchsorted(time_s, origin / 30) - 1)
-        k = min(k, last - 1)
+        k = min(max(0, int(np.searchsorted(time_s, origin / 30)) - 1), last - 1)
         for i in range(size + 2 * reach):
             for step in range(factor):
                 t = min(

@@ -27,7 +27,7 @@ def sum_seconds(source: str, blocks: Iterable[Floats], epoch_s: int) -> tuple[Fl
 
 
 def resum(counts: Counts, epoch_s: int) -> Counts:
-    """Sum stored epochs from the first one on, keeping an incomplete last epoch as ActiLife does."""
+    """Sum stored epochs from the first on, keeping an incomplete last one as ActiLife does."""
     if epoch_s == counts.epoch_s:
         return counts
     source = counts.metadata.source

@@ -36,7 +36,7 @@ class Window:
         return self.stop_s + LOOK_AHEAD_S
 
 
-def windows(source: str, chunks: Iterable[Chunk], rate_hz: float) -> Iterator[Window]:
+def cut_windows(source: str, chunks: Iterable[Chunk], rate_hz: float) -> Iterator[Window]:
     block_s = max(2 * WARM_UP_S, int(SAMPLES_PER_BLOCK / rate_hz))
     held: deque[Chunk] = deque()
     first_s = 0

@@ -112,7 +112,7 @@ def _from_table(
     if counts.epoch_s != header.epoch_s:
         raise InputError(
             table.source,
-            f"its header says epochs of {header.epoch_s} s, but its rows are {counts.epoch_s} s apart",
+            f"its header says epochs of {header.epoch_s} s, but its times say {counts.epoch_s} s",
             "export it again, without saving it from a spreadsheet",
         )
     lfe = LFE_BY_FILTER_NAME.get((header.find(r"Filter +(\w+)") or "").lower())

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from actinorm import limits
-from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.recording import Findings, Floats
 
@@ -52,11 +51,3 @@ def on_epoch_grid(
         grid[name] = np.full(index[-1] + 1, np.nan)
         grid[name][index] = values
     return grid
-
-
-def note_missing_epochs(channels: Mapping[str, Floats], epoch_s: int) -> list[str]:
-    """The warning for epochs without counts, if there are any."""
-    missing = int(np.isnan(list(channels.values())).any(axis=0).sum())
-    if not missing:
-        return []
-    return [f"{duration_text(missing * epoch_s)} of the recording ({missing:,} epochs) is missing"]

@@ -7,12 +7,11 @@ from datetime import UTC, datetime
 
 from actinorm import clock
 from actinorm.errors import InputError
-from actinorm.io.epoch_grid import note_missing_epochs
 from actinorm.io.options import Options
 from actinorm.recording import Acceleration, Counts, Findings, Recording
 
 # Formats whose readers use the options about columns, units and times.
-_TABLES = ("csv", "xlsx", "parquet", "dataframe", "actilife-csv", "band-text")
+_TABLES = ("csv", "xlsx", "parquet", "json", "dataframe", "actilife-csv", "band-text")
 
 
 def apply_options(recording: Recording, options: Options, findings: Findings) -> Recording:
@@ -50,7 +49,7 @@ def _start(recording: Recording, options: Options, findings: Findings) -> dateti
     if start.tzinfo is UTC:
         if not options.tz:
             findings.warnings.append(
-                "its times are UTC, so days are cut at UTC's midnight; give the local zone with --tz"
+                "its times are UTC, and so are its days; give the local zone with --tz"
             )
         return clock.in_zone(start, options.tz)
     if start.tzinfo is None and (zone := options.clock_tz or options.tz):
@@ -104,7 +103,11 @@ def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
     if options.rate_hz and not math.isclose(options.rate_hz * counts.epoch_s, 1, rel_tol=0.01):
         given["--rate"] = options.rate_hz
     _unused(given, "the file holds counts, not raw acceleration", findings)
-    findings.warnings += note_missing_epochs(counts.channels, counts.epoch_s)
+    if missing := int(counts.missing().sum()):
+        findings.warnings.append(
+            f"{clock.duration_text(missing * counts.epoch_s)} of the recording is missing "
+            f"({missing:,} of its epochs)"
+        )
     return counts
 
 

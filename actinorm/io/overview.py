@@ -15,6 +15,7 @@ from actinorm.recording import (
     Findings,
     Recording,
     RecordingOrPath,
+    complete_rows,
 )
 from actinorm.runs import runs
 
@@ -24,8 +25,8 @@ Span = tuple[float, float]
 def info(recording: RecordingOrPath) -> dict[str, Any]:
     """Facts about a recording, as plain values that JSON can hold. Raw data are read through.
 
-    `samples` is the length: epochs, or samples on the even grid including idle sleep and gaps, or
-    the rows of an unevenly timed file. `notes` lists every inference made in reading it.
+    `samples` is the number of epochs, or of samples: as stored where each has a time, and
+    otherwise from start to end, with idle sleep and gaps. `notes` lists every inference made.
     """
     recording = as_recording(recording)
     findings = Findings()
@@ -70,7 +71,7 @@ def _label(recording: Recording, elapsed_s: float) -> str | float:
 
 
 def _survey_counts(counts: Counts) -> tuple[dict[str, Any], list[Span]]:
-    starts, stops = runs(np.isnan(list(counts.channels.values())).any(axis=0))
+    starts, stops = runs(counts.missing())
     facts = {
         "epoch_s": counts.epoch_s,
         "samples": len(counts),
@@ -88,11 +89,9 @@ def _survey_raw(raw: Acceleration, findings: Findings) -> tuple[dict[str, Any], 
     longest_step_s = max(LONGEST_BRIDGED_S, 1.5 * period_s) + 1e-9
     gaps: list[Span] = []
     covered_s = end_s = idle_s = 0.0
-    samples = 0
     for chunk in raw.stream(findings):
         end_s = chunk.end_s(raw.rate_hz)
         limits.check_duration(raw.metadata.source, end_s)
-        samples = chunk.first_sample + len(chunk) if chunk.time_s is None else samples + len(chunk)
         idle_s += chunk.idle * len(chunk) * period_s
         for first_s, last_s in _stretches(chunk, raw.rate_hz, longest_step_s):
             if first_s - covered_s + period_s > longest_step_s:
@@ -102,7 +101,7 @@ def _survey_raw(raw: Acceleration, findings: Findings) -> tuple[dict[str, Any], 
         gaps.append((covered_s, end_s))
     facts = {
         "rate_hz": round(raw.rate_hz, 4),
-        "samples": samples,
+        "samples": findings.stamped_samples or round(end_s * raw.rate_hz),
         "unit": "g" if raw.has_gravity else "g without gravity",
         "axes": raw.axes,
         "gyroscope": raw.has_gyroscope,
@@ -119,7 +118,7 @@ def _stretches(chunk: Chunk, rate_hz: float, longest_step_s: float) -> Iterator[
     if chunk.time_s is None and (chunk.idle or np.isfinite(chunk.xyz_g).all()):
         yield chunk.first_sample / rate_hz, (chunk.first_sample + len(chunk) - 1) / rate_hz
         return
-    time_s = chunk.times_s(rate_hz)[np.isfinite(chunk.xyz_g).all(axis=1)]
+    time_s = chunk.times_s(rate_hz)[complete_rows(chunk.xyz_g)]
     if len(time_s):
         breaks = np.flatnonzero(np.diff(time_s) > longest_step_s)
         firsts, lasts = time_s[np.r_[0, breaks + 1]], time_s[np.r_[breaks, -1]]

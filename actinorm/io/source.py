@@ -107,7 +107,7 @@ class Source:
             if content.tell() > limits.MAX_WHOLE_FILE_BYTES:
                 raise InputError(
                     self.name,
-                    f"it is over {limits.MAX_WHOLE_FILE_BYTES // 1024**2} MB, the limit for its format",
+                    f"it is over {limits.MAX_WHOLE_FILE_BYTES // 1024**2} MB, its format's limit",
                     "split it, or export it as CSV",
                 )
         return content.getvalue()

@@ -88,7 +88,7 @@ def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
 
 def _iso_text(times: pd.DatetimeIndex) -> Any:
     local = times.tz_localize(None).as_unit("us")
-    known = ~local.isna()
+    known = ~np.isnat(local.to_numpy())
     fraction_us = local.to_numpy().astype(np.int64)[known] % 1_000_000
     unit = "us" if (fraction_us % 1_000).any() else "ms" if fraction_us.any() else "s"
     text = pa.array(local.to_numpy()).cast(pa.timestamp(unit)).cast(pa.string())

@@ -1,9 +1,11 @@
-"""The one reader of tables, however they were saved: text, Excel, Parquet or a DataFrame."""
+"""The one reader of tables, however they were saved: text, Excel, Parquet, JSON, DataFrame."""
+
+import re
 
 from actinorm.io.archive import ZIP_MAGIC
 from actinorm.io.cells.delimited import open_delimited
 from actinorm.io.cells.model import Table
-from actinorm.io.cells.typed import open_parquet
+from actinorm.io.cells.typed import open_json, open_parquet
 from actinorm.io.source import Source
 from actinorm.recording import Findings
 
@@ -12,6 +14,8 @@ def open_table(source: Source, findings: Findings) -> Table:
     """The table in a file whose gzip or zip wrapping has been taken off."""
     if source.head.startswith(b"PAR1"):
         return open_parquet(source, findings)
+    if re.match(rb'(\xef\xbb\xbf)?\s*\[\s*\{\s*"', source.head):
+        return open_json(source, findings)
     if source.head.startswith(ZIP_MAGIC):
         from actinorm.io.cells.xlsx import open_workbook
 

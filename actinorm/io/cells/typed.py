@@ -1,5 +1,6 @@
-"""Tables whose columns have types: Parquet files and DataFrames."""
+"""Tables whose columns have types: Parquet files, lists of JSON records and DataFrames."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -39,6 +40,14 @@ def open_parquet(source: Source, findings: Findings) -> Table:
     return _table(source.name, "parquet", batches)
 
 
+def open_json(source: Source, findings: Findings) -> Table:
+    """A list of objects, one for each row, as `-o FILE.json` writes."""
+    with _refusing_damage(source.name):
+        rows = pa.array(json.loads(source.read_whole(findings)))
+        content = pa.Table.from_struct_array(rows)
+    return _table(source.name, "json", lambda _: iter(content.to_batches(_ROWS_AT_A_TIME)))
+
+
 def open_frame(frame: "pd.DataFrame") -> Table:
     if frame.index.name or frame.index.dtype.kind in "mM":
         frame = frame.reset_index(names=str(frame.index.name or "time"), allow_duplicates=True)
@@ -55,7 +64,7 @@ def open_frame(frame: "pd.DataFrame") -> Table:
 def _refusing_damage(name: str) -> Iterator[None]:
     try:
         yield
-    except (pa.ArrowException, OSError, ValueError, ZeroDivisionError) as error:
+    except (pa.ArrowException, OSError, ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(
             name, f"its columns cannot be read ({str(error)[:80]})", "copy or write it again"
         ) from error

@@ -146,6 +146,6 @@ def _complaints(timeline: _Timeline) -> list[str]:
         )
     if timeline.out_of_range:
         complaints.append(
-            f"{timeline.out_of_range:,} s of samples are dated outside the recording and are skipped"
+            f"{timeline.out_of_range:,} s of samples dated outside the recording are skipped"
         )
     return complaints

@@ -150,6 +150,7 @@ def _converted(
     for rows in batches:
         values, unusable = conversion.apply(rows.values)
         total += unusable
+        findings.stamped_samples += len(rows.stamps_us)
         yield Rows(rows.stamps_us, values)
     if total:
         findings.warnings.append(

@@ -11,7 +11,7 @@ import numpy as np
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Table
-from actinorm.recording import AXES, ACTIGRAPH, Findings, Floats
+from actinorm.recording import ACTIGRAPH, AXES, Findings, Floats
 
 NAME_THE_COLUMNS = "name them with --columns, like time=1,x=2,y=3,z=4 or time=1,axis1=2"
 

@@ -58,7 +58,7 @@ def table_rows(
     options: Options,
     findings: Findings,
 ) -> Iterator[Rows]:
-    """Batches of rows in file order, none of them empty. Rows without a readable time are left out."""
+    """Batches of rows in file order, none empty. Rows without a readable time are left out."""
     for column in columns:
         refuse_grouped_digits(table, column, table.sample[column])
     numbers = [*(time.numbers if time else []), *columns]
@@ -90,7 +90,7 @@ def refuse_grouped_digits(table: Table, column: int, cells: list[str]) -> None:
     if example := spelling.grouped_example(cells):
         raise InputError(
             table.source,
-            f"{example!r} in {table.title(column)} may have a thousands separator or a decimal mark",
+            f"{example!r} in {table.title(column)} could be thousands or a fraction",
             "save the numbers without thousands separators",
         )
 
@@ -138,7 +138,7 @@ def _checked(
             if len(seen) > 1:
                 raise InputError(
                     table.source,
-                    f"{table.title(column)} has several values ({', '.join(sorted(seen)[:2])[:60]})",
+                    f"{table.title(column)} has several values ({', '.join(sorted(seen))[:40]})",
                     "keep one person and one sensor to a file",
                 )
         offset_changes |= batch.offset_changes

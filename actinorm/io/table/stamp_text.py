@@ -81,7 +81,7 @@ def _parse(
             if 48 <= character <= 57:
                 value, digits, at = _digits(text, at, end)
                 after = np.int64(text[np.uint64(at)]) if at < end else 0
-                if times >= 2 and (sign or before == _PLUS or before == _MINUS):
+                if times >= 2 and (sign or before in (_PLUS, _MINUS)):
                     if not sign:
                         sign = 1 if before == _PLUS else -1
                         offset = sign * (
@@ -105,7 +105,7 @@ def _parse(
                     times += 1
                 elif times < 4 and before == _COLON:  # milliseconds, as GENEActiv writes them
                     time[3], times = value * 1_000, 4
-                elif times < 4 and (before == _POINT or before == _COMMA):
+                elif times < 4 and before in (_POINT, _COMMA):
                     if times == 2:  # mm:ss.f, which is how a spreadsheet shows a time
                         time[0], time[1], time[2] = 0, time[0], time[1]
                     time[3], times = _microseconds(value, digits), 4
@@ -123,13 +123,13 @@ def _parse(
                     half_day = meaning
                 before = 0
             else:
-                before = character
+                before = int(character)
                 at += 1
         if half_day:
             sound &= 1 <= time[0] <= 12
             time[0] = time[0] % 12 + (12 if half_day == _PM else 0)
         sound &= times != 1 and time[1] < 60 and time[2] <= 60 and time[3] < 1_000_000
-        sound &= offset == NO_OFFSET or offset == ZULU or abs(offset) <= 14 * 60
+        sound &= offset in (NO_OFFSET, ZULU) or abs(offset) <= 14 * 60
         days = 0.0
         if order[0] < 0:
             sound &= dates == 0 and times > 0 and time[0] < 100_000

@@ -68,7 +68,7 @@ class Hints:
 def choose_time(
     table: Table, columns: list[int], options: Options, raw: bool, hints: Hints, findings: Findings
 ) -> TimeColumn | None:
-    """The soundest of the candidate columns; among equals, one that has a clock."""
+    """The finest and steadiest of the candidate columns; among equals, one that has a clock."""
     usable, refusals = [], []
     for group in _with_dates_paired(table, columns):
         try:
@@ -81,10 +81,17 @@ def choose_time(
     if not usable:
         return None
 
-    def merit(candidate: tuple[TimeColumn, Floats]) -> tuple[float, bool, bool]:
+    def merit(candidate: tuple[TimeColumn, Floats]) -> tuple[float, bool, bool, bool]:
         time, stamps_us = candidate
-        distinct = len(np.unique(stamps_us[np.isfinite(stamps_us)])) / len(stamps_us)
-        return round(distinct, 1), time.origin == "utc", time.origin == "local"
+        steps_us = sorted_steps(stamps_us)
+        # A sensor's own clock ticks evenly; the time at which an app logged a row does not.
+        even = np.quantile(np.abs(steps_us - np.median(steps_us)), 0.9) < 0.01 * np.median(steps_us)
+        return (
+            round(_distinct_share(stamps_us), 1),
+            bool(even),
+            time.origin == "utc",
+            time.origin == "local",
+        )
 
     best, best_us = max(usable, key=merit)
     for other, other_us in usable:
@@ -95,15 +102,20 @@ def choose_time(
     return best
 
 
+def _distinct_share(stamps_us: Floats) -> float:
+    return len(np.unique(stamps_us[np.isfinite(stamps_us)])) / len(stamps_us)
+
+
 def _dated_by(
     source: str, fine: TimeColumn, fine_us: Floats, coarse: TimeColumn, coarse_us: Floats
 ) -> TimeColumn:
     lags_us = (coarse_us - fine_us)[np.isfinite(coarse_us - fine_us)]
-    # Stamps that were cut short lag by up to their resolution, and the latest lags least.
     if fine.zero_time or not len(lags_us) or np.ptp(lags_us) > 61e6:
         return fine
-    zero_time = coarse.start(source, float(lags_us.max()))
-    notes = (*fine.notes, f"the start comes from {coarse.title}, which is too coarse to use")
+    # Stamps that were cut short lag by up to their resolution, and the latest lags least.
+    lag_us = lags_us.max() if _distinct_share(coarse_us) < 0.9 else np.median(lags_us)
+    zero_time = coarse.start(source, float(lag_us))
+    notes = (*fine.notes, f"the start comes from {coarse.title}, which is less exact")
     return replace(fine, zero_time=zero_time, notes=notes)
 
 

@@ -1,4 +1,4 @@
-"""What a column of numbers counts: Unix time, spreadsheet days, or time elapsed, and in what unit."""
+"""What a column of numbers counts: Unix time, spreadsheet days or elapsed time, in what unit."""
 
 import math
 import re

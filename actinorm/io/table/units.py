@@ -59,7 +59,7 @@ def gather_evidence(batches: Iterable[Rows]) -> Floats:
     parts = []
     for rows in batches:
         xyz = rows.values[:, :3]
-        telling = (np.abs(xyz) < 1e12).all(axis=1) & xyz.any(axis=1)
+        telling = np.asarray((np.abs(xyz) < 1e12).all(axis=1) & xyz.any(axis=1))
         telling[1:] &= (xyz[1:] != xyz[:-1]).any(axis=1)
         parts.append(rows.values[telling])
         if sum(map(len, parts)) >= _EVIDENCE_ROWS:
@@ -101,14 +101,14 @@ def find_conversion(
         )
     grid = _find_grid(xyz) if per_g == 1 and options.restore_grid else 0
     if grid:
-        findings.notes.append(
-            f"the values are rounded steps of 1/{grid} g, and are put back on them"
-        )
-    return Conversion(per_g, has_gravity, grid, _gyroscope_to_dps(table, roles, evidence, findings))
+        findings.notes.append(f"the values are rounded steps of 1/{grid} g, and are restored")
+    return Conversion(
+        per_g, has_gravity, grid, _gyroscope_to_dps(table, roles, evidence, per_g, findings)
+    )
 
 
 def _steady_size(xyz: Floats, rate_hz: float) -> float:
-    """The length of the signal's mean over a second, in which movement cancels and gravity stays."""
+    """The length of the mean over a second, in which movement cancels and gravity stays."""
     if not len(xyz):
         return 0.0
     size = min(len(xyz), max(1, round(rate_hz)))
@@ -134,6 +134,9 @@ def _infer_unit(
         raise InputError(
             table.source, f"its header says {stated}, but gravity's size says {shown}", _GIVE_UNITS
         )
+    if not shown and _on_binary_steps(xyz):
+        findings.notes.append("the unit is g, since the values are a digital sensor's steps of it")
+        return "g"
     if linear or not shown:
         size = (
             f"are typically {typical_magnitude(xyz):.3g} in size"
@@ -151,6 +154,14 @@ def _infer_unit(
     return shown
 
 
+def _on_binary_steps(xyz: Floats) -> bool:
+    """Fractions such as k/2048, printed in full. Multiplied by 9.81 they would not be."""
+    values = np.unique(np.abs(xyz))
+    off_step = np.abs(np.rint(values * 4096) / 4096 - values)
+    fine = (values * 64 % 1 > 0).any()
+    return len(values) >= _DISTINCT_FOR_PROOF and bool(fine) and off_step.max() < 1e-6
+
+
 def _find_grid(xyz_g: Floats) -> int:
     values = np.unique(np.abs(xyz_g))
     if len(values) < _DISTINCT_FOR_PROOF or np.abs(values - values.round(3)).max() > 1e-6:
@@ -161,14 +172,19 @@ def _find_grid(xyz_g: Floats) -> int:
     return 0
 
 
-def _gyroscope_to_dps(table: Table, roles: Roles, evidence: Floats, findings: Findings) -> float:
+def _gyroscope_to_dps(
+    table: Table, roles: Roles, evidence: Floats, per_g: float, findings: Findings
+) -> float:
     if not roles.gyroscope:
         return 1.0
     name = words(table.names[roles.gyroscope[0]])
     radians = bool(re.search(r"\brad", name))
     if not radians and not re.search(r"\b(deg|dps)", name):
-        # No body turns at 35 rad/s, and any that moves at all passes 35 deg/s.
-        radians = not (np.abs(evidence[:, 3:]) > 35).any()
+        # No body turns at 35 rad/s, and any that moves at all passes 35 deg/s. At rest, the
+        # accelerometer's unit is the only sign.
+        moves = len(evidence) and evidence[:, :3].std(axis=0).max() > 0.15 * per_g
+        fast = (np.abs(evidence[:, 3:]) > 35).any()
+        radians = not fast and bool(moves or per_g == UNITS_PER_G["m/s2"])
         unit = "rad/s" if radians else "deg/s"
         findings.notes.append(
             f"the gyroscope is taken to be in {unit}, from the size of its values"

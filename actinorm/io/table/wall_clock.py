@@ -40,7 +40,7 @@ class _Wraps:
 
 
 class _HourJumps:
-    """Without a zone nothing can be mended, but a gap that looks like summer time is pointed out."""
+    """Without a zone nothing can be mended, but a gap like summer time's is pointed out."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
@@ -53,7 +53,7 @@ class _HourJumps:
                 stamps_us
             ) > 2 * jumps.sum():
                 self._findings.warnings.append(
-                    "its clock skips an hour at night; if summer time began, name the zone with --tz"
+                    "its clock skips an hour at night; if summer time began, give --tz"
                 )
         self._last_us = stamps_us[-1]
         return stamps_us

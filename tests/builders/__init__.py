@@ -1,0 +1,1 @@
+"""Writers of small device files, from the formats' descriptions, for tests and benchmarks."""

@@ -1,0 +1,18 @@
+"""Prints the table of docs/validation.md. Name benchmarks to run only those. Needs 4 GB of disk."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from validation.speed import counts
+
+BENCHMARKS = (counts.in_memory, counts.gt3x, counts.csv, counts.start_up)
+
+if __name__ == "__main__":
+    known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(known)}")
+    print("| task | actinorm | peer | ratio |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or known:
+            known[name](Path(folder))

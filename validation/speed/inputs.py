@@ -1,0 +1,49 @@
+"""Long simulated recordings: one simulated hour, repeated."""
+
+import zipfile
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from actinorm.recording import Floats
+from tests.builders import actigraph
+from tests.builders.signals import integers, round_half_away
+
+HOUR_S = 3_600
+
+
+def array(days: int, rate_hz: int) -> Floats:
+    return np.tile(integers(HOUR_S, rate_hz) / 256, (24 * days, 1))
+
+
+def gt3x(path: Path, days: int) -> Path:
+    """100 Hz in 12-bit records, as a wGT3X-BT writes them."""
+    records = actigraph.activity(integers(HOUR_S, 100), 100, kind=0)
+    hour = np.frombuffer(b"".join(records), np.uint8).reshape(HOUR_S, -1).copy()
+    info = actigraph.info_text(100, days * 24 * HOUR_S, Serial_Number="MOS2E00000000")
+    with zipfile.ZipFile(path, "w") as archive:
+        with archive.open("log.bin", "w", force_zip64=days > 50) as log:
+            for number in range(24 * days):
+                seconds = actigraph.START_S + number * HOUR_S + np.arange(HOUR_S)
+                hour[:, 2:6] = seconds.astype("<u4").view(np.uint8).reshape(-1, 4)
+                hour[:, -1] = np.bitwise_xor.reduce(hour[:, :-1], axis=1) ^ 0xFF
+                log.write(hour.tobytes())
+        archive.writestr("info.txt", info)
+    return path
+
+
+def raw_csv(path: Path, days: int, stamped: bool) -> Path:
+    """ActiLife's raw export at 100 Hz, or a plain table with ISO times."""
+    rows = actigraph.lines(round_half_away(integers(HOUR_S, 100) / 256)).splitlines(keepends=True)
+    if stamped:
+        rows = [f"@{i // 6000:02}:{i % 6000 / 100:06.3f},{row}" for i, row in enumerate(rows)]
+    hour = "".join(rows).encode()
+    names = "Accelerometer X,Accelerometer Y,Accelerometer Z\n"
+    header = "time,x,y,z\n" if stamped else actigraph.actilife_header(rate_hz=100) + names
+    with path.open("wb") as file:
+        file.write(header.encode())
+        for number in range(24 * days):
+            prefix = f"{actigraph.START + timedelta(hours=number):%Y-%m-%dT%H}:"
+            file.write(hour.replace(b"@", prefix.encode()))
+    return path
