@@ -1,5 +1,6 @@
 """`compare`."""
 
+from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,6 +13,8 @@ from actinorm.errors import one_line
 if TYPE_CHECKING:
     from actinorm.norms.compare import Comparison
     from actinorm.recording import Recording
+
+_FULL_WIDTH = 90
 
 
 @takes_recording
@@ -48,9 +51,10 @@ def compare(
 def _show(result: "Comparison") -> None:
     from actinorm.cli.output import show_table
 
-    # The reference goes in a heading, so that the rest fits in 80 columns.
+    # The reference goes in the heading. In a narrow window z, which restates the percentile, goes.
+    hidden = ["reference"] if get_terminal_size().columns >= _FULL_WIDTH else ["reference", "z"]
     for name, rows in result.table.groupby("reference", sort=False):
         who = f"{result.sex}, {result.age_years} years, {result.site}"
         typer.echo(one_line(f"{who}, against {name}") + "\n")
-        show_table(rows.drop(columns="reference").round({"percentile": 1, "z": 2}))
+        show_table(rows.drop(columns=hidden).round({"percentile": 1, "z": 2}))
     typer.echo("\nlower to upper: the central 95% of the population. A flag is not a diagnosis.")

@@ -29,4 +29,4 @@ def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
         bisect_left(indices, date, key=lambda minute: clock.after(start, 60 * minute).date())
         for date in dates
     ]
-    return np.array(found) + indices.start
+    return np.array([indices[position] for position in found])

@@ -14,7 +14,7 @@ LIMITS_PERCENT = (2.5, 97.5)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Placement:
-    """Where values fall. One that is `beyond` the outermost centile gets that centile as a bound."""
+    """Where values fall. One `beyond` the outermost centile gets that centile, as a bound."""
 
     percentile: Floats
     z: Floats

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import boxcox
+from scipy.special import boxcox, ndtr, ndtri
 
 from actinorm.errors import InputError
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
@@ -29,6 +29,7 @@ _SHAPE_WIDTH = 1.0
 _WEIGHT_WIDTH = 0.25
 # The variance of |x| for a normal x, relative to its squared mean.
 _SPREAD_DISPERSION = np.pi / 2 - 1
+_NEARBY_Z = np.linspace(-0.2, 0.2, 21)
 _DIGITS = 5
 
 
@@ -154,11 +155,17 @@ def _fit_span(surveyed: _Sample) -> tuple[Floats, Floats, Floats]:
         above = zeros < PERCENTS
         if curves and above.any():
             among_rest = 100 * (PERCENTS[above] - zeros) / (100 - zeros)
-            residuals = weighted_centiles(curves.residuals, weights[~zero], among_rest)
+            residuals = _steady_centiles(curves.residuals, weights[~zero], among_rest)
             centiles[row, above] = curves.values_at(row, residuals)
     beyond = np.outer(people, np.minimum(PERCENTS, 100 - PERCENTS) / 100)
     unsupported = (beyond < _FEWEST_BEYOND) & (np.abs(PERCENTS - 50) > 50 - LIMITS_PERCENT[0])
     return np.where(unsupported, np.nan, centiles), zero_percent, people
+
+
+def _steady_centiles(values: Floats, weights: Floats, percents: Floats) -> Floats:
+    """Average over nearby ranks. A tail centile would otherwise jump from person to person."""
+    nearby = 100 * ndtr(ndtri(percents / 100)[:, np.newaxis] + _NEARBY_Z)
+    return np.asarray(weighted_centiles(values, weights, nearby).mean(axis=1))
 
 
 def _in_effective_people(sample: _Sample) -> _Sample:
@@ -193,11 +200,11 @@ def _share(sample: _Sample, marked: NDArray[np.bool_]) -> Floats:
 
 
 def _curves(sample: _Sample, power: float | None) -> _Curves:
-    scaled = sample.values if power is None else boxcox(sample.values, power)
+    scaled: Floats = sample.values if power is None else np.asarray(boxcox(sample.values, power))
     people = sample.totals()
-    centre = np.full(len(people), np.average(scaled, weights=sample.weights))
+    centre: Floats = np.full(len(people), np.average(scaled, weights=sample.weights))
     deviation = np.average(np.abs(scaled - centre[0]), weights=sample.weights)
-    spread = np.full(len(people), deviation or 1.0)
+    spread: Floats = np.full(len(people), deviation or 1.0)
     if len(np.unique(scaled)) > 1 and len(scaled) >= _FEWEST_FOR_A_CURVE:
         # Twice, since how far to trust each age's mean depends on the spread around the curve.
         for _ in range(2):

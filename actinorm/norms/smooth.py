@@ -55,7 +55,7 @@ def smooth(positions: Floats, observed: Floats, precision: Floats, family: Famil
     fitted = overall
     for penalty in _PENALTIES * information:
         fitted, degrees = _fit(observed, precision, family, penalty * roughness, fitted)
-        cost = precision @ family.deviance(observed, fitted) + _COST_PER_DEGREE * degrees
+        cost = float(precision @ family.deviance(observed, fitted)) + _COST_PER_DEGREE * degrees
         if cost < lowest:
             best, lowest = fitted, cost
     return best
@@ -78,7 +78,7 @@ def _fit(
         slope = family.slope(fitted)
         weights = np.diag(precision * slope**2 / family.variance(fitted))
         working = linked + (observed - fitted) / slope
-        previous, linked = linked, np.linalg.solve(weights + penalty, weights @ working)
+        previous, linked = linked, np.asarray(np.linalg.solve(weights + penalty, weights @ working))
         fitted = family.mean(linked)
         if family is MEAN or np.abs(linked - previous).max() < 1e-5:
             break
