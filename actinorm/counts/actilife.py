@@ -48,6 +48,10 @@ _FROM_STATE = (-_B, _B**2, -(_B**3))
 _STEADY_GAIN = sum(BAND_PASS_B) / sum(BAND_PASS_A)
 _STEADY = tuple(sum(BAND_PASS_B[k:]) - sum(BAND_PASS_A[k:]) * _STEADY_GAIN for k in range(1, 8))
 
+# Too small to change any value but zero. Under an input of zero the state would decay into
+# subnormal numbers, on which some processors are a hundred times slower.
+_TINY_G = 1e-100
+
 _State = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 
@@ -87,7 +91,7 @@ def _count(samples_g: Floats, rate_hz: int, lfe: bool, counts: Floats) -> None:
                 signal_g = copysign(floor(absolute(signal_g) * 1000.0 + 0.5) / 1000.0, signal_g)
                 if starting:
                     band, starting = _settled(signal_g), False
-                filtered, band = _band_pass(signal_g, band)
+                filtered, band = _band_pass(signal_g + _TINY_G, band)
                 levels = levels + _level(filtered, lfe)
             if low_pass:
                 smoothing = _smoothed(samples_g, at, first + down, smoothing)

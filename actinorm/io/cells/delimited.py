@@ -1,4 +1,4 @@
-"""Delimited text. Arrow parses each block; a block that it rejects is taken line by line."""
+"""Delimited text. Each block goes to the fastest parser that takes it: ours, Arrow, or by line."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,9 +12,11 @@ from actinorm.io import text
 from actinorm.io.cells import spelling
 from actinorm.io.cells.layout import Layout, filled_width, find_layout, split
 from actinorm.io.cells.model import Batch, Column, Parse, Table
+from actinorm.io.cells.plain import parse_plain
 from actinorm.io.source import HEAD_BYTES, Source
 from actinorm.recording import Findings
 
+_LONG_BLOCK_BYTES = 1024**2
 _LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
 
 
@@ -50,6 +52,11 @@ def open_delimited(source: Source, skip_lines: int = 0) -> Table:
 def _parse(
     block: bytes, layout: Layout, mark: str, numbers: Sequence[int], others: Sequence[int]
 ) -> Batch:
+    # A short file is not worth loading a kernel for.
+    if len(block) > _LONG_BLOCK_BYTES and (
+        batch := parse_plain(block, len(layout.names), layout.separator + mark, numbers, others)
+    ):
+        return batch
     # The other mark is tried too, for a file that opens with a long run of whole numbers.
     for decimal_mark in (mark, "," if mark == "." else "."):
         try:

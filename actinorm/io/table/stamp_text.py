@@ -70,8 +70,15 @@ def _parse(
 ) -> None:
     date = np.zeros(3, np.int64)
     time = np.zeros(4, np.int64)  # hour, minute, second, microsecond
+    # The last stamp that was read in full: where it and its seconds lie, and its minute.
+    model = (0, 0, 0, 0)
+    minute_us = np.nan
     for row in range(len(wall_us)):
         at, end = np.int64(bounds[row]), np.int64(bounds[row + 1])
+        if (second_us := _same_minute(text, int(at), int(end), model)) >= 0:
+            wall_us[row], offset_min[row] = minute_us + second_us, offset_min[row - 1]
+            continue
+        seconds_from = seconds_to = 0
         dates = times = named_month = half_day = sign = offset_parts = 0
         time[0] = time[1] = time[2] = time[3] = 0
         offset, before = NO_OFFSET, 0
@@ -103,12 +110,15 @@ def _parse(
                 elif times < 3 and not (times == 2 and dates == 0 and before != _COLON):
                     time[times] = value
                     times += 1
+                    if times == 3 and digits == 2:
+                        seconds_from, seconds_to = int(at) - 2, int(at)
                 elif times < 4 and before == _COLON:  # milliseconds, as GENEActiv writes them
-                    time[3], times = value * 1_000, 4
+                    time[3], times, seconds_to = value * 1_000, 4, 0
                 elif times < 4 and before in (_POINT, _COMMA):
                     if times == 2:  # mm:ss.f, which is how a spreadsheet shows a time
                         time[0], time[1], time[2] = 0, time[0], time[1]
                     time[3], times = _microseconds(value, digits), 4
+                    seconds_to = int(at) if at - digits == seconds_to + 1 and digits <= 9 else 0
                 else:
                     sound = False
                 before = 0
@@ -139,6 +149,37 @@ def _parse(
         seconds = days * 86_400 + (time[0] * 60 + time[1]) * 60 + time[2]
         wall_us[row] = seconds * 1e6 + time[3] if sound else np.nan
         offset_min[row] = offset if sound else NO_OFFSET
+        model = (int(bounds[row]), seconds_from, seconds_to if seconds_from else 0, int(end))
+        minute_us = wall_us[row] - time[2] * 1e6 - time[3]
+
+
+@kernel_step
+def _same_minute(
+    text: NDArray[np.uint8], at: int, end: int, model: tuple[int, int, int, int]
+) -> int:
+    """Microseconds into the minute, if only the digits of the seconds differ from the model's.
+
+    Otherwise -1. At 100 Hz this spares all but one stamp in 6,000 the full reading.
+    """
+    start, seconds_from, seconds_to, stop = model
+    if not seconds_to or end - at != stop - start:
+        return -1
+    shift = at - start
+    differs = False
+    for i in range(start, seconds_from):
+        differs |= text[np.uint64(i)] != text[np.uint64(i + shift)]
+    for i in range(seconds_to, stop):
+        differs |= text[np.uint64(i)] != text[np.uint64(i + shift)]
+    value = 0
+    for i in range(seconds_from, seconds_to):
+        character = int(np.int64(text[np.uint64(i + shift)]))
+        if i == seconds_from + 2:
+            differs |= character != text[np.uint64(i)]
+        else:
+            differs |= not 48 <= character <= 57
+            value = value * 10 + character - 48
+    second_us = _microseconds(value, max(0, seconds_to - seconds_from - 3))
+    return -1 if differs or second_us >= 61_000_000 else second_us
 
 
 @kernel_step
