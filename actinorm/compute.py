@@ -25,7 +25,8 @@ def kernel(function: _Function) -> _Function:
 
 def kernel_step(function: _Function) -> _Function:
     """A part of a kernel, compiled into its caller. Keep both in one file: the cache needs it."""
-    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def read_only(array: _Array) -> _Array:

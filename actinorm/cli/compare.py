@@ -44,7 +44,7 @@ def compare(
     site = context.params["read_site"]
     result = actinorm.compare(recording, age=age, sex=sex, site=site, reference=reference)
     emit(result.table, output, lambda _table: _show(result))
-    for note in result.notes:
+    for note in result.notes[len(recording.metadata.notes) :]:
         say("note", note)
 
 

@@ -57,7 +57,7 @@ def _parse(
     bounds: NDArray[np.int32],
 ) -> bool:
     # The text ends in a line feed, which stops every loop.
-    at = first = whole = digits = decimals = end = 0  # numba cannot type them if set in branches
+    at = 0
     for row in range(values.shape[1]):
         for column in range(len(places)):
             place = places[column]

@@ -75,7 +75,8 @@ def _parse(
     minute_us = np.nan
     for row in range(len(wall_us)):
         at, end = np.int64(bounds[row]), np.int64(bounds[row + 1])
-        if (second_us := _same_minute(text, int(at), int(end), model)) >= 0:
+        second_us = _same_minute(text, int(at), int(end), model)
+        if second_us >= 0:
             wall_us[row], offset_min[row] = minute_us + second_us, offset_min[row - 1]
             continue
         seconds_from = seconds_to = 0
@@ -149,7 +150,7 @@ def _parse(
         seconds = days * 86_400 + (time[0] * 60 + time[1]) * 60 + time[2]
         wall_us[row] = seconds * 1e6 + time[3] if sound else np.nan
         offset_min[row] = offset if sound else NO_OFFSET
-        model = (int(bounds[row]), seconds_from, seconds_to if seconds_from else 0, int(end))
+        model = (int(np.int64(bounds[row])), seconds_from, seconds_to if seconds_from else 0, int(end))
         minute_us = wall_us[row] - time[2] * 1e6 - time[3]
 
 
