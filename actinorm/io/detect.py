@@ -17,13 +17,13 @@ Reader = Callable[[Source, Options], Recording]
 _MOST_WRAPPINGS = 4
 # The reader's module, by how a file begins. Readers load on demand: each brings its own imports.
 _BY_BYTES = {
-    b"SQLite format 3\0": "agd",
+    b"SQLite format 3\0": "formats.agd",
     b"PAR1": "table",
 }
 _BY_TEXT = {
-    r"[^\n]*Data (Table )?File Created By": "actilife_csv",
+    r"[^\n]*Data (Table )?File Created By": "formats.actilife_csv",
     # One line of many numbers and nothing else.
-    r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "band",
+    r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "formats.band",
 }
 
 
@@ -41,7 +41,7 @@ def _unwrap(source: Source, findings: Findings) -> tuple[str, Source]:
             source = source.on_disk(findings)
             names = {member.name for member in source.members()}
             if names & {"log.bin", "activity.bin"}:
-                return "gt3x", source
+                return "formats.gt3x", source
             if "xl/workbook.xml" in names:
                 return "table", source
             source = _only_recording(source, findings)

@@ -150,7 +150,12 @@ def _parse(
         seconds = days * 86_400 + (time[0] * 60 + time[1]) * 60 + time[2]
         wall_us[row] = seconds * 1e6 + time[3] if sound else np.nan
         offset_min[row] = offset if sound else NO_OFFSET
-        model = (int(np.int64(bounds[row])), seconds_from, seconds_to if seconds_from else 0, int(end))
+        model = (
+            int(np.int64(bounds[row])),
+            seconds_from,
+            seconds_to if seconds_from else 0,
+            int(end),
+        )
         minute_us = wall_us[row] - time[2] * 1e6 - time[3]
 
 

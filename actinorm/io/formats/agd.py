@@ -9,10 +9,10 @@ from actinorm import limits
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.io.epoch_grid import on_epoch_grid
-from actinorm.io.headers import number_in
+from actinorm.io.formats.headers import number_in
+from actinorm.io.formats.ticks import TICKS_PER_S, from_ticks
 from actinorm.io.options import Options
 from actinorm.io.source import Source
-from actinorm.io.ticks import TICKS_PER_S, from_ticks
 from actinorm.recording import AXES, Counts, Findings, Floats, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
-from actinorm.io.gt3x import records
-from actinorm.io.gt3x.header import Header, read_header
-from actinorm.io.gt3x.log import log_chunks
+from actinorm.io.formats.gt3x import records
+from actinorm.io.formats.gt3x.header import Header, read_header
+from actinorm.io.formats.gt3x.log import log_chunks
 from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.zero_runs import mend_zero_runs

@@ -7,11 +7,11 @@ import numpy as np
 
 from actinorm.errors import InputError
 from actinorm.io import text
-from actinorm.io.actilife_header import Header, header_start, read_header
-from actinorm.io.agd import LFE_BY_FILTER_NAME
 from actinorm.io.cells import spelling
 from actinorm.io.cells.delimited import open_delimited
 from actinorm.io.cells.model import Table
+from actinorm.io.formats.actilife_header import Header, header_start, read_header
+from actinorm.io.formats.agd import LFE_BY_FILTER_NAME
 from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.table.epochs import counts_from_table

@@ -12,10 +12,10 @@ import numpy as np
 
 from actinorm import clock, limits
 from actinorm.errors import InputError
-from actinorm.io.gt3x import records
-from actinorm.io.headers import fields_in, number_in
+from actinorm.io.formats.gt3x import records
+from actinorm.io.formats.headers import fields_in, number_in
+from actinorm.io.formats.ticks import from_ticks
 from actinorm.io.source import Source
-from actinorm.io.ticks import from_ticks
 from actinorm.recording import Findings, Floats, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
