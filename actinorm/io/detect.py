@@ -18,10 +18,19 @@ _MOST_WRAPPINGS = 4
 # The reader's module, by how a file begins. Readers load on demand: each brings its own imports.
 _BY_BYTES = {
     b"SQLite format 3\0": "formats.agd",
+    b"MD\xfc\x03": "formats.cwa",
     b"PAR1": "table",
 }
 _BY_TEXT = {
     r"[^\n]*Data (Table )?File Created By": "formats.actilife_csv",
+    r"Device Identity": "formats.geneactiv",
+    r"[^\n]*Actiware": "formats.actiware",
+    r"[^\n]*Condor Instruments": "formats.acttrust",
+    r"(<\?xml[^>]*>\s*)?(<!.*)?<motionfile": "formats.motionwatch",
+    # A name, then a date and a time on lines of their own.
+    r"([^\n]*\n)? *\d\d?[-/. ]\w+[-/. ]\d{2,4} *\n *\d\d?:\d\d[^\n]*\n *\w\w? *\n": "formats.awd",
+    # A Unix time three times over, then a rate three times over.
+    r"(\d{9,10}\.?\d*)([,;\t] *\1){2} *\n(\d{1,3}\.?\d*)([,;\t] *\3){2} *(\n|\Z)": "formats.empatica",
     # One line of many numbers and nothing else.
     r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "formats.band",
 }
@@ -59,7 +68,7 @@ def _module_for(source: Source) -> str:
             return module
     text = decoded_head(source)[:4096]
     for pattern, module in _BY_TEXT.items():
-        if re.match(pattern, text.lstrip(), re.IGNORECASE):
+        if re.match(pattern, text.lstrip(), re.IGNORECASE | re.DOTALL):
             return module
     return "table"
 
