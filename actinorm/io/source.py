@@ -86,6 +86,9 @@ class Source:
                     yield block
             except CutOffError:
                 findings.warnings.append(CUT_OFF)
+                if self.member and self.member.unpacked_bytes and not self.gzipped:
+                    lost = 1 - unpacked / self.member.unpacked_bytes
+                    findings.warnings.append(f"{lost:.0%} of its content lay beyond the cut")
             except CorruptError as error:
                 if not self_checking:
                     raise InputError(

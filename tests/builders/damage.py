@@ -13,7 +13,7 @@ _NASTY = [b"\0", b"\xff", b"9", b"-", b",", b"\n", b'"', b"e", b":", b"\xff" * 4
 
 @st.composite
 def damaged(draw, content):
-    """`content` with a few bytes overwritten, inserted, deleted or repeated, and perhaps cut off."""
+    """`content` with a few bytes overwritten, inserted, deleted or repeated, or cut off."""
     data = bytearray(content)
     for _ in range(draw(st.integers(1, 4))):
         # Headers and directories sit at the ends, where most of the structure is.

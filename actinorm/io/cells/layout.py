@@ -118,7 +118,8 @@ def _header(
 
     def is_names(row: list[str]) -> bool:
         words = sum(not spelling.is_value(cell) for cell in row if cell)
-        return words > len(value_columns) / 2 and not any(map(spelling.is_value, cells(row)))
+        enough = words > len(value_columns) / 2 or (words >= 3 and separator != " ")
+        return enough and not any(map(spelling.is_value, cells(row)))
 
     if not value_columns:
         widest = max(map(filled_width, rows))

@@ -72,7 +72,7 @@ def table_rows(
     if time is None:
         yield from _without_blank_lines(checked, len(columns))
         return
-    unwind = unwinder(time, options.clock_tz or options.tz, findings)
+    unwind = unwinder(table.source, time, options.clock_tz or options.tz, findings)
     undated = 0
     for batch in checked:
         rows = batch.rows

@@ -6,6 +6,7 @@ from datetime import UTC, timedelta, tzinfo
 import numpy as np
 
 from actinorm import clock, limits
+from actinorm.errors import InputError
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.recording import Findings, Floats
 
@@ -15,12 +16,12 @@ _HOUR_US = 3_600e6
 _DAY_US = 24 * _HOUR_US
 
 
-def unwinder(time: TimeColumn, zone: tzinfo | None, findings: Findings) -> Unwind:
+def unwinder(source: str, time: TimeColumn, zone: tzinfo | None, findings: Findings) -> Unwind:
     """A function to call on each batch of stamps in file order. It remembers the earlier ones."""
     if time.origin == "midnight":
         return _Wraps()
     if time.origin == "local":
-        return _SummerTime(zone, findings) if zone else _HourJumps(findings)
+        return _SummerTime(zone, findings) if zone else _HourJumps(source, findings)
     return lambda stamps_us: stamps_us
 
 
@@ -40,18 +41,27 @@ class _Wraps:
 
 
 class _HourJumps:
-    """Without a zone nothing can be mended, but a gap like summer time's is pointed out."""
+    """Without a zone nothing can be mended, but a jump like summer time's is never passed over."""
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, source: str, findings: Findings) -> None:
+        self._source = source
         self._findings = findings
         self._last_us = np.nan
 
     def __call__(self, stamps_us: Floats) -> Floats:
-        if not stamps_us[-1] - np.fmin(self._last_us, stamps_us[0]) < _HOUR_US:
-            jumps = np.abs(np.diff(stamps_us, prepend=self._last_us) - _HOUR_US - 30e6) <= 31e6
-            if (stamps_us[jumps] % _DAY_US < 4.1 * _HOUR_US).any() and len(
-                stamps_us
-            ) > 2 * jumps.sum():
+        if np.fmax(self._last_us, stamps_us.max()) - np.fmin(self._last_us, stamps_us.min()) > 3e9:
+            steps_us = np.diff(stamps_us, prepend=self._last_us)
+            # An hour either way, give or take an epoch, in the small hours.
+            jumps = np.flatnonzero(np.abs(np.abs(steps_us - 30e6) - _HOUR_US) <= 31e6)
+            jumps = jumps[(stamps_us[jumps] + 1.1 * _HOUR_US) % _DAY_US < 5.2 * _HOUR_US]
+            rare = 0 < len(jumps) <= 1 + len(stamps_us) / 100
+            if rare and (steps_us[jumps] < 0).any():
+                raise InputError(
+                    self._source,
+                    "its clock goes back an hour at night",
+                    "name the zone with --tz, or sort the rows if summer time did not end then",
+                )
+            if rare and np.nanmedian(steps_us) < _HOUR_US / 2:
                 self._findings.warnings.append(
                     "its clock skips an hour at night; if summer time began, give --tz"
                 )

@@ -66,9 +66,7 @@ def read_header(name: str, parts: Mapping[str, Source]) -> Header:
         )
     limits.check_rate(name, rate_hz)
     if not text:
-        findings.warnings.append(
-            "the file is cut off: its end is lost, and nothing says how long it was"
-        )
+        findings.warnings.append("its info.txt is lost, so its start and rate come from its log")
     stop = from_ticks(info.get("last sample time"))
     first_s = _unix_s(start)
     stop_s = _unix_s(stop) if stop and stop > start else None

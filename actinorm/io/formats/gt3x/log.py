@@ -1,5 +1,6 @@
 """Turns the records of log.bin into a stream of samples, with idle sleep filled and gaps left."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -63,13 +64,14 @@ class _Timeline:
 def log_chunks(log: Source, header: Header, findings: Findings) -> Iterator[Chunk]:
     timeline = _Timeline(header, log.name, header.first_s, header.may_sleep)
     archive = Findings()
-    pending, lost = b"", False
+    pending, lost, read_bytes = b"", False, 0
     for block in chain(log.blocks(archive, self_checking=True), [b""]):
         content = pending + block
         data = np.frombuffer(content, np.uint8)
         found, used, lost = records.find_records(data, not block, lost)
         yield from _block_chunks(data, found, timeline)
         pending = content[used:]
+        read_bytes += len(block)
     if not timeline.seconds:
         raise InputError(
             log.name,
@@ -79,6 +81,12 @@ def log_chunks(log: Source, header: Header, findings: Findings) -> Iterator[Chun
     # After a cut, the rest of the header's span is lost rather than slept through.
     if archive.warnings and not timeline.damaged_places:
         timeline.mark_damage()
+    declared_bytes = (log.member and log.member.unpacked_bytes) or 0
+    if header.stop_s is None and declared_bytes > read_bytes:
+        # The end time went with info.txt, but the zip still says how long the log was.
+        lost_s = (timeline.next_s - header.first_s) * (declared_bytes / read_bytes - 1)
+        archive.warnings = [f"it is cut off, losing about {duration_text(math.ceil(lost_s))}"]
+        timeline.damaged_places -= timeline.damaged and not timeline.damaged_s
     yield from timeline.advance(header.stop_s or timeline.next_s)
     yield Chunk(np.empty((0, 3)), timeline.position())
     findings.warnings += archive.warnings + _complaints(timeline)
