@@ -24,13 +24,18 @@ _BY_BYTES = {
 _BY_TEXT = {
     r"[^\n]*Data (Table )?File Created By": "formats.actilife_csv",
     r"Device Identity": "formats.geneactiv",
-    r"[^\n]*Actiware": "formats.actiware",
-    r"[^\n]*Condor Instruments": "formats.acttrust",
-    r"(<\?xml[^>]*>\s*)?(<!.*)?<motionfile": "formats.motionwatch",
-    # A name, then a date and a time on lines of their own.
-    r"([^\n]*\n)? *\d\d?[-/. ]\w+[-/. ]\d{2,4} *\n *\d\d?:\d\d[^\n]*\n *\w\w? *\n": "formats.awd",
+    # A maker's banner, perhaps below a line or two. A remark that only names the maker is not one.
+    r"([^\n]*\n){0,3}[\" ]*(Actiware[ -]Export ?(File|datei|bestand)\b"
+    r"|[^\n]{0,40}Actiware[^\n]{0,30}\(Versi)": "formats.actiware",
+    r"([^\n]*\n){0,3}[-+=\"' ]*Condor Instruments Report": "formats.acttrust",
+    r"(<[?!].*)?<(!DOCTYPE )?motionfile\b": "formats.motionwatch",
+    # A name; then a date, a time, an epoch code and a small number, each on a line of its own.
+    r"([^\n]*\n){0,3}[\" ]*\d{1,4}[-/. ][^\s,;/-]{1,10}[-/. ]\d{1,4}[\" ,;\t]*\n"
+    r"[\" ]*\d\d?:\d\d[:\d apm.]{0,9}+[\" ,;\t]*\n[\" ]*\w{1,4}[\" ,;\t]*\n"
+    r"[\" ]*+\d{0,3}[\" ,;\t]*\n": "formats.awd",
     # A Unix time three times over, then a rate three times over.
-    r"(\d{9,10}\.?\d*)([,;\t] *\1){2} *\n(\d{1,3}\.?\d*)([,;\t] *\3){2} *(\n|\Z)": "formats.empatica",
+    r"\"?(\d{9,10}([.,]\d+)?|1[.,]\d+E\+0?9)([\" ]*[,;\t][\" ]*\1){2}[\" ,;\t]*\n\s*+"
+    r"\"?(\d{1,3}([.,]\d+)?)([\" ]*[,;\t][\" ]*\4){2}[\" ,;\t]*(\n|\Z)": "formats.empatica",
     # One line of many numbers and nothing else.
     r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "formats.band",
 }

@@ -1,0 +1,124 @@
+"""Condor's ActTrust report."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from numpy.testing import assert_array_equal
+
+import actinorm as an
+from tests.builders.damage import assert_result_or_refusal, damaged
+from tests.builders.other_makers import START, across_change, acttrust, minutes
+
+COUNTS = [1851, 0, 5260, 8, 4817, 66]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        acttrust(COUNTS),
+        acttrust(COUNTS, date="%m/%d/%Y"),
+        acttrust(COUNTS).replace(".", ","),
+        acttrust(COUNTS).replace(";", "\t"),
+        acttrust(COUNTS[::-1], minutes(6)[::-1]),
+        "#ActLogModel=2.0.0\r\n" + acttrust(COUNTS),
+    ],
+    ids=range(6),
+)
+def test_counts_and_header(write, content):
+    counts = an.read(write(content))
+    assert counts.channel("axis1").tolist() == COUNTS
+    assert (counts.start, counts.epoch_s, counts.unit) == (START, 60, "acttrust-pim")
+    about = counts.metadata
+    assert (about.format, about.device, about.serial) == ("acttrust", "Condor ActTrust2", "1234")
+    assert (about.sex, about.age_years, about.site) == ("female", 33, None)
+
+
+def test_one_ambiguous_day_needs_its_order(write):
+    path = write(acttrust(COUNTS[:2]))
+    with pytest.raises(an.InputError, match="--date-order"):
+        an.read(path)
+    assert an.read(path, date_order="dmy").start == START
+
+
+@pytest.mark.parametrize("late_s", [26, 55])
+def test_rows_with_an_event_stay_in_their_epoch(write, late_s):
+    events = [0, 3]
+    times = [t + timedelta(seconds=late_s * (i in events)) for i, t in enumerate(minutes(6))]
+    counts = an.read(write(acttrust(COUNTS, times, events=events)))
+    assert (counts.start, counts.channel("axis1").tolist()) == (START, COUNTS)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        across_change(datetime(2024, 3, 31), 1),
+        across_change(datetime(2024, 10, 27), -1),
+        minutes(6, datetime(2024, 3, 31, 1, 57)),
+    ],
+)
+def test_summer_time_leaves_no_gap(write, times):
+    counts = an.read(write(acttrust(COUNTS, times)), tz="Europe/Paris")
+    assert counts.channel("axis1").tolist() == COUNTS
+
+
+def test_a_clock_set_back_needs_its_zone(write):
+    with pytest.raises(an.InputError, match="--tz"):
+        an.read(write(acttrust(COUNTS, across_change(datetime(2024, 10, 27), -1))))
+
+
+def test_a_gap_is_missing(write):
+    times = [time for row, time in enumerate(minutes(8)) if row not in (3, 5)]
+    with pytest.warns(an.ActinormWarning, match="2 min of the recording is missing"):
+        counts = an.read(write(acttrust(COUNTS, times)))
+    assert_array_equal(counts.channel("axis1"), [1851, 0, 5260, np.nan, 8, np.nan, 4817, 66])
+
+
+@pytest.mark.parametrize("row", [0, 5])
+@pytest.mark.parametrize("year", [1970, 2023, 2099])
+def test_a_stray_year_at_either_end_costs_one_row(write, row, year):
+    times = minutes(6, datetime(2024, 3, 14))
+    times[row] = times[row].replace(year=year)
+    with pytest.warns(an.ActinormWarning, match="1 row.*60 s"):
+        counts = an.read(write(acttrust(COUNTS, times)))
+    assert counts.channel("axis1").tolist() == COUNTS[:row] + COUNTS[row + 1 :]
+    assert counts.start == times[row == 0]
+
+
+def test_a_half_written_count_is_not_trusted(write):
+    content = acttrust(COUNTS)
+    with pytest.warns(an.ActinormWarning, match="1 row.*at least 60 s"):
+        counts = an.read(write(content[: content.index("4817") + 2]))
+    assert counts.channel("axis1").tolist() == COUNTS[:4]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (acttrust(COUNTS, mode="ZCM"), "no PIM"),
+        (acttrust(COUNTS).replace(";PIM;", ";TAT;"), "no PIM"),
+        (acttrust(COUNTS).replace("INTERVAL : 60", "INTERVAL : 30"), "its times say 60 s"),
+        (acttrust([]), "no epochs"),
+        (acttrust(COUNTS)[:150], "no table"),
+        (acttrust(COUNTS) * 2, "several exports"),
+    ],
+    ids=range(6),
+)
+def test_refusals(write, content, cause):
+    with pytest.raises(an.InputError, match=cause):
+        an.read(write(content))
+
+
+@given(damaged(acttrust(range(40), events=[4]).encode()))
+def test_damage(write, content):
+    assert_result_or_refusal(write(content))
+
+
+def test_real_file(data):
+    path = data / "devices" / "other_actigraphs" / "test_sample_atr.txt.gz"
+    counts = an.read(path)
+    assert (counts.start, counts.epoch_s, len(counts)) == (datetime(1918, 1, 1, 9), 60, 5_760)
+    assert (counts.metadata.sex, counts.metadata.age_years) == (None, None)
+    assert_array_equal(counts.channel("axis1"), pd.read_csv(path, sep=";", skiprows=24)["PIM"])
