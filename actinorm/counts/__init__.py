@@ -1,6 +1,7 @@
 """ActiGraph activity counts from raw acceleration."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from actinorm.counts.epochs import resum, sum_seconds
 from actinorm.counts.windows import cut_windows
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
+from actinorm.io.timing import timing_warnings
 from actinorm.recording import (
     AXES,
     Acceleration,
@@ -87,15 +89,17 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
             "see the gaps with `actinorm info`, and try a shorter --epoch",
         )
     _describe(tally, empty, left_over_s, findings)
-    warn(source, findings.warnings)
     columns = [np.ascontiguousarray(epochs[:, "xyz".index(letter)]) for letter in raw.axes]
-    return Counts(
+    counts = Counts(
         channels=dict(zip(AXES, columns, strict=True)),
         epoch_s=epoch_s,
         start=raw.start,
         lfe=lfe,
-        metadata=raw.metadata.adding(findings),
+        metadata=raw.metadata,
     )
+    findings.warnings += timing_warnings(counts)
+    warn(source, findings.warnings)
+    return replace(counts, metadata=raw.metadata.adding(findings))
 
 
 def _describe(tally: Tally, empty_epochs: int, left_over_s: int, findings: Findings) -> None:

@@ -89,13 +89,16 @@ def _on_grid(window: Window, rate_hz: int) -> Floats:
 
 def _short_holes(absent: NDArray[np.bool_], rate_hz: int) -> NDArray[np.intp]:
     starts, stops = runs(absent)
-    short = (stops - starts + 1 <= LONGEST_BRIDGED_S * rate_hz) & (starts > 0)
-    short &= stops < len(absent)
+    short = (stops - starts + 1 <= LONGEST_BRIDGED_S * rate_hz) & (stops < len(absent))
     return np.flatnonzero(absent)[np.repeat(short, stops - starts)]
 
 
 def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
     seconds = window.to_s - window.from_s
+    tally.resampled_s = tally.elapsed_s
+    steady_g = by_time.steady_to_30_hz(window.pieces, window.rate_hz, window.from_s, seconds)
+    if steady_g is not None:
+        return actilife.count_seconds(steady_g, 30, lfe)
     time_s = np.concatenate([piece.times_s(window.rate_hz) for piece in window.pieces])
     time_s -= window.from_s
     samples_g = np.concatenate([piece.xyz_g for piece in window.pieces], dtype=np.float64)
@@ -112,7 +115,6 @@ def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
     # Steps that the slowest accepted rate would take lose nothing, so they are not holes.
     holes_s = steps_s[steps_s > max(0.1, 1.9 / window.rate_hz)]
     tally.bridged_s = float(np.sum(holes_s[holes_s <= LONGEST_BRIDGED_S] - 1 / window.rate_hz))
-    tally.resampled_s = tally.elapsed_s
     return actilife.count_seconds(signal_g, 30, lfe)
 
 

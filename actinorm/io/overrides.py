@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from actinorm import clock
 from actinorm.errors import InputError
 from actinorm.io.options import Options
+from actinorm.io.timing import timing_warnings
 from actinorm.recording import Acceleration, Counts, Findings, Recording
 
 # Formats whose readers use the options about columns, units and times.
@@ -108,6 +109,7 @@ def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
             f"{clock.duration_text(missing * counts.epoch_s)} of the recording is missing "
             f"({missing:,} of its epochs)"
         )
+    findings.warnings += timing_warnings(counts)
     return counts
 
 

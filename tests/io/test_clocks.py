@@ -103,3 +103,13 @@ def test_the_machines_zone_and_locale_do_not_matter(write):
     command = [sys.executable, "-m", "actinorm", "counts", path]
     output = subprocess.run(command, env=elsewhere, capture_output=True, check=True).stdout
     assert output.split()[1:] == [b"2024-03-10T01:59:00,1,,,", b"2024-03-10T02:00:00,2,,,"]
+
+
+def test_a_wrong_zone_shows_as_activity_at_night(write):
+    # Up from 08:00 to 20:00 in Auckland, which is 19:00 to 07:00 in UTC.
+    hours = pd.date_range("2024-01-08", periods=72, freq="h", tz="Pacific/Auckland")
+    rows = [[int(hour.timestamp()), 900 * (8 <= hour.hour < 20)] for hour in hours]
+    path = write("time,axis1\n" + build.lines(rows))
+    assert an.read(path, tz="Pacific/Auckland").metadata.warnings == ()
+    with pytest.warns(an.ActinormWarning, match="more movement at night than by day in Europe"):
+        an.read(path, tz=MADRID)

@@ -106,7 +106,7 @@ def test_a_cut_off_gzip_drops_its_half_line_and_says_so(write):
 
 def test_text_from_a_corrupt_archive_is_not_trusted(write):
     content = gzip.compress(b"time,axis1\n0,11\n60,22\n", compresslevel=0).replace(b"22", b"92")
-    with pytest.raises(an.InputError, match="damaged|fails its checksum"):
+    with pytest.raises(an.InputError, match=r"damaged|fails its checksum"):
         an.read(write(content))
 
 

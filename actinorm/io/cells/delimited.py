@@ -103,7 +103,8 @@ def _parse_lines(
     for line in text.line_feeds(block).decode("utf-8", "replace").split("\n"):
         line = line.strip("\0\x1a\ufeff")
         row = split(line, layout.separator)
-        if not line.strip() or line.startswith(("#", "```")) or row == layout.names:
+        comment = line.startswith(("#", "```")) and not spelling.is_missing(row[0])  # as #N/A is
+        if not line.strip() or comment or row == layout.names:
             continue
         if any(row) and (filled_width(row) > width or (len(row) < needed and numbers)):
             # Its cells cannot be matched to columns, but it still takes up a sample's time.

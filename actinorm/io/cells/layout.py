@@ -130,6 +130,11 @@ def _header(
     # A remark in words, split at its spaces or commas, is not a header.
     above = [i for i in above if filled_width(_names(rows[i], separator)) <= width]
     if not above:
+        # A row of the data's width that is mostly values is data too, if spoilt.
+        while first and len(rows[first - 1]) == width:
+            if sum(map(spelling.is_value, rows[first - 1])) <= len(value_columns) / 2:
+                break
+            first -= 1
         return [], first
     at = above[-1]
     names = _names(rows[at], separator)

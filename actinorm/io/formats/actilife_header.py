@@ -53,7 +53,7 @@ class Header:
 def read_header(source: str, lines: list[str]) -> Header:
     """The header runs to a line of dashes; some programs add lines to ActiLife's ten."""
     for number, line in enumerate(lines[:_MOST_LINES]):
-        if re.fullmatch(r"\W*-{5,}\W*", line):
+        if re.match(r"\W{0,3}-{5,}(?![- ])", line.strip()):
             return Header(number + 1, "\n".join(lines[:number]))
     raise InputError(source, "its ActiLife header is incomplete", "export it again")
 

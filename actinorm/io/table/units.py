@@ -123,6 +123,8 @@ def _steady_size(xyz: Floats, rate_hz: float) -> float:
 def _infer_unit(
     table: Table, roles: Roles, xyz: Floats, steady: float, linear: bool, findings: Findings
 ) -> str:
+    if not len(xyz):
+        raise InputError(table.source, "every row is zero or lacks an axis", "export it again")
     name = words(table.names[roles.xyz[0]])
     stated = next((unit for unit, word in _UNIT_WORDS.items() if re.search(word, name)), None)
     # Raw integers at 512 or 2048 per g must not pass for mg.
@@ -138,14 +140,10 @@ def _infer_unit(
         findings.notes.append("the unit is g, since the values are a digital sensor's steps of it")
         return "g"
     if linear or not shown:
-        size = (
-            f"are typically {typical_magnitude(xyz):.3g} in size"
-            if len(xyz)
-            else "are all zero or missing"
-        )
         raise InputError(
             table.source,
-            f"its values {size}, and show no gravity in g, m/s2 or mg",
+            f"its values are typically {typical_magnitude(xyz):.3g} in size, and show no gravity "
+            "in g, m/s2 or mg",
             _GIVE_UNITS,
         )
     findings.notes.append(f"the unit is {shown}, since gravity measures {steady:.4g}")

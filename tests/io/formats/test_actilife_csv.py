@@ -97,3 +97,33 @@ def test_an_undeclared_date_is_never_guessed(write):
     with pytest.raises(an.InputError, match="--date-order dmy or --date-order mdy"):
         an.read(path)
     assert an.read(path, date_order="dmy").start == datetime(2024, 2, 1, 9, 30)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "date"),
+    [
+        ("d-M-yyyy", "4-3-2024"),
+        ("dd.MM.yyyy", "04.03.2024"),
+        ("M/d/yy", "3/4/24"),
+        ("yyyy-MM-dd", "2024-03-04"),
+        ("yy/MM/dd", "24/03/04"),
+        ("dd-MMM-yy", "04-Mar-24"),
+    ],
+)
+def test_the_declared_date_format_is_followed(write, pattern, date):
+    header = actilife_header(epoch_s=1, pattern=pattern, date=date)
+    assert an.read(write(header + "1,2,3\n")).start == datetime(2024, 3, 4, 9, 30)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Activity,Steps\n7,1\n8,0\n",
+        "Date,Time, Axis1\n3/14/2024,09:30:00,7\n3/14/2024,09:30:15,8\n",
+    ],
+)
+@pytest.mark.parametrize("label", ["Epoch Period", "Cycle Period"])
+def test_old_headings(write, table, label):
+    counts = an.read(write(actilife_header(epoch_s=15).replace("Epoch Period", label) + table))
+    assert (counts.unit, counts.epoch_s, counts.start) == ("actigraph", 15, START)
+    assert counts.channel("axis1").tolist() == [7, 8]

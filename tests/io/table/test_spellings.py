@@ -342,3 +342,14 @@ def test_info_shows_every_inference(write):
         assert inference in notes
     for inference in ("day first", "evenly spaced at 50 Hz", "the unit is m/s2, since gravity"):
         assert inference in notes
+
+
+@pytest.mark.parametrize("header", ["x,y,z", ""])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 3"])
+@pytest.mark.parametrize("row", [0, 500])
+def test_without_stamps_a_spoilt_row_never_shifts_the_rest(write, header, cell, row):
+    lines = table("", row="{x},{y},{z}").split("\n")
+    lines[row] = cell + lines[row][lines[row].index(",") :]
+    recording = an.read(write("\n".join([header, *lines])), rate_hz=RATE_HZ)
+    assert recording.to_frame()["time_s"].iloc[-1] == 19.98
+    assert not an.to_counts(recording, epoch_s=1).missing().any()
