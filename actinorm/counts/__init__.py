@@ -63,7 +63,7 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
             source,
             f"its rate of {raw.rate_hz:.3g} Hz is under {MIN_RATE_HZ} Hz, too slow to follow the "
             "movements that counts measure",
-            f"use raw samples at {MIN_RATE_HZ} Hz or more, not averages per second or minute",
+            f"use raw samples at {MIN_RATE_HZ} Hz or more, not averages; or check --time-unit",
         )
     findings = Findings()
     tally = Tally()

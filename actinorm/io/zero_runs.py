@@ -57,6 +57,9 @@ def mend_zero_runs(
 def _split(chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, bool]]:
     """Each chunk in pieces that are all zero or not, leaving alone zeros that are single rows."""
     for chunk in chunks:
+        if chunk.idle or not len(chunk):
+            yield chunk, False
+            continue
         zero = _zero_rows(read_only(np.ascontiguousarray(chunk.xyz_g)))
         done = 0
         for start, stop in zip(*runs(zero), strict=True) if zero.any() else ():

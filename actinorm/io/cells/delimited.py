@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from actinorm import limits
+from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells import spelling
 from actinorm.io.cells.layout import Layout, filled_width, find_layout, split
@@ -37,7 +38,7 @@ def open_delimited(source: Source, skip_lines: int = 0) -> Table:
                 block = block[line_end.end() :] if line_end else b""
                 to_skip -= 1
             if block:
-                yield partial(_parse, block, layout, mark, numbers, others)
+                yield partial(_parse, source.name, block, layout, mark, numbers, others)
 
     encoding = text.encoding_of(source.head)
     notes = [
@@ -50,7 +51,12 @@ def open_delimited(source: Source, skip_lines: int = 0) -> Table:
 
 
 def _parse(
-    block: bytes, layout: Layout, mark: str, numbers: Sequence[int], others: Sequence[int]
+    source: str,
+    block: bytes,
+    layout: Layout,
+    mark: str,
+    numbers: Sequence[int],
+    others: Sequence[int],
 ) -> Batch:
     # A short file is not worth loading a kernel for.
     if len(block) > _LONG_BLOCK_BYTES and (
@@ -63,7 +69,7 @@ def _parse(
             return _parse_clean(block, layout, decimal_mark, numbers, others)
         except pa.ArrowInvalid:
             continue
-    return _parse_lines(block, layout, numbers, others)
+    return _parse_lines(source, block, layout, numbers, others)
 
 
 def _parse_clean(
@@ -94,7 +100,7 @@ def _one_piece(column: Column) -> Column:
 
 
 def _parse_lines(
-    block: bytes, layout: Layout, numbers: Sequence[int], others: Sequence[int]
+    source: str, block: bytes, layout: Layout, numbers: Sequence[int], others: Sequence[int]
 ) -> Batch:
     width = len(layout.names)
     needed = max([*numbers, *others]) + 1
@@ -106,6 +112,8 @@ def _parse_lines(
         comment = line.startswith(("#", "```")) and not spelling.is_missing(row[0])  # as #N/A is
         if not line.strip() or comment or row == layout.names:
             continue
+        if any(layout.names) and sorted(row) == sorted(layout.names):
+            raise InputError(source, "its columns change order part-way", "split it at that header")
         if any(row) and (filled_width(row) > width or (len(row) < needed and numbers)):
             # Its cells cannot be matched to columns, but it still takes up a sample's time.
             unreadable.append(line)

@@ -12,7 +12,8 @@ SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", 
 SAMPLE_LINES = 400
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|units?|-?|m?g|[mnuµ]?s(ec)?|m/s.*|(deg|rad|°)/s.*|dps|cpm|counts?/\w+"
+    r"[(\[].*[)\]]|units?|-?|m?g|[mnuµ]?s(ec)?|m/\(?s.*|no[ _]units?"
+    r"|local[ _]flux|(deg|rad|°)/s.*|dps|cpm|counts?/\w+"
     r"|[ymdhs:./ -]{5,}",
     re.IGNORECASE,
 )
@@ -89,14 +90,22 @@ def _separator(lines: list[str]) -> str:
         return sum(map(spelling.is_value, cells)) / max(1, len(cells))
 
     for separator in "\t;|":
-        if splits(separator):
+        # A lone semicolon at the end of a line of commas only ends the line.
+        ends_only = splits(",") and all(
+            line.rstrip().find(separator) in (-1, len(line.rstrip()) - 1) for line in lines
+        )
+        if splits(separator) and not ends_only:
             return separator
     # Commas may be decimal marks between spaces, and spaces may sit inside dates between commas.
-    if splits(" ") and value_share(" ") > 0.5 and not splits(","):
-        return " "
-    by_spaces = splits(" ") and value_share(" ") == 1 and value_share(",") < 1
-    inside_times = any(re.search(r":\d\d[.\d]*,-?\d+[.,]", line) for line in lines[:5])
-    return " " if by_spaces and not inside_times else ","
+    decimal = all(
+        spelling.is_number(cell) or re.fullmatch(r"[^,]*:\d\d,\d+", cell)
+        for line in lines
+        for cell in split(line, " ")
+        if "," in cell
+    )
+    only_time = all(re.fullmatch(r"\S+ [\d:]+,\d+", line.strip()) for line in lines)
+    by_spaces = splits(" ") and value_share(" ") > 0.5
+    return " " if by_spaces and (not splits(",") or (decimal and not only_time)) else ","
 
 
 def _mostly_values(cells: list[str]) -> bool:

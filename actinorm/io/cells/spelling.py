@@ -13,11 +13,11 @@ _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED_BY_SPACES = re.compile(r"[+-]?[0-9]{1,3}([ '\u2019][0-9]{3})+([.,][0-9]+)?")
 _GROUPED_BY_MARKS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
 _DATE = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[-/. ]+[a-z]{3,9}[-/., ]+\d{2,4}"
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[-/. ]+(?!day)[a-z]{3,9}[-/., ]+\d{2,4}"
     r"|[a-z]{3,9}\.? \d{1,2},? \d{4}|\d{8}T",
     re.IGNORECASE,
 )
-_TIME_OF_DAY = re.compile(r"\d{1,3}:\d\d")
+_TIME_OF_DAY = re.compile(r"(\d+ days?,? )?\d{1,3}:\d\d")
 
 
 def is_missing(cell: str) -> bool:
@@ -30,7 +30,7 @@ def number(cell: str) -> float | None:
     if not _NUMBER.fullmatch(text):
         if is_missing(text):
             return math.nan
-        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removesuffix(";")
         if _GROUPED_BY_SPACES.fullmatch(text):
             text = re.sub("[ '\u2019]", "", text)
         if not _NUMBER.fullmatch(text):

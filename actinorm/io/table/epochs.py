@@ -12,7 +12,7 @@ from actinorm.io.table.roles import Roles
 from actinorm.io.table.rows import Rows, joined, refuse_grouped_digits, table_rows
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.io.table.time_numbers import sorted_steps
-from actinorm.recording import AXES, COUNT_UNITS, Counts, Findings, Floats, Metadata
+from actinorm.recording import ACTIGRAPH, AXES, COUNT_UNITS, Counts, Findings, Floats, Metadata
 
 
 def counts_from_table(
@@ -29,6 +29,7 @@ def counts_from_table(
         elapsed_s = (rows.stamps_us - first_us) / 1e6
         channels = on_epoch_grid(source, elapsed_s, channels, epoch_s, findings)
     unit = _unit(table, roles, options, findings)
+    _check_ceiling(source, channels, epoch_s, unit)
     return Counts(
         channels=channels,
         epoch_s=epoch_s,
@@ -36,6 +37,17 @@ def counts_from_table(
         unit=unit,
         metadata=Metadata(source=source, format=table.format, notes=table.notes).adding(findings),
     )
+
+
+def _check_ceiling(source: str, channels: dict[str, Floats], epoch_s: int, unit: str) -> None:
+    """ActiGraph's algorithm cannot pass 1,280 a second. Faults do rarely; a wrong epoch, often."""
+    counts = channels.get("axis1", np.zeros(1))
+    if unit == ACTIGRAPH and epoch_s < 10 and (counts > 1_280 * epoch_s).mean() > 0.02:
+        raise InputError(
+            source,
+            f"its counts are too high for ActiGraph's in epochs of {epoch_s} s",
+            "give the true epoch with --file-epoch, or the maker with --units",
+        )
 
 
 def _all_rows(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actinorm import limits
 from actinorm.clock import duration_text
@@ -11,6 +12,7 @@ from actinorm.errors import InputError
 from actinorm.io.table.rows import Rows, joined
 from actinorm.recording import Findings
 
+_BURST_US = 2_000
 _CLOCK_REMEDY = (
     "keep one recording to a file; if the clock went back for winter, name the zone with --tz"
 )
@@ -18,10 +20,14 @@ _CLOCK_REMEDY = (
 
 @dataclass(frozen=True)
 class Sharing:
-    """Stamps too coarse to tell samples apart: about `rows` share each, `step_us` apart."""
+    """Stamps too coarse to tell samples apart: about `rows` share each, `step_us` apart.
+
+    Rows up to `burst_us` apart arrived in one packet, and so share a stamp too.
+    """
 
     rows: float
     step_us: float
+    burst_us: float
 
 
 def in_order(source: str, batches: Iterable[Rows], findings: Findings) -> Iterator[Rows]:
@@ -56,6 +62,8 @@ def in_order(source: str, batches: Iterable[Rows], findings: Findings) -> Iterat
 
 def _sorted(source: str, rows: Rows) -> Rows:
     steps_us = np.diff(rows.stamps_us)
+    if (steps_us < 0).sum() > 10 * (steps_us > 0).sum():  # newest first, also within a stamp
+        rows, steps_us = rows[::-1], -steps_us[::-1]
     ordered = rows[np.argsort(rows.stamps_us, kind="stable")]
     # A clock that was set back lays two stretches over the same time, which sorting would mix.
     if 0 < (steps_us < -2e6).sum() < 0.1 * len(rows):
@@ -75,18 +83,23 @@ def _sorted(source: str, rows: Rows) -> Rows:
 def find_sharing(rows: Rows) -> Sharing | None:
     """Whether sorted rows share stamps as a rule, as opposed to being repeated."""
     steps_us = np.diff(rows.stamps_us)
-    shared = steps_us == 0
+    # A logger stamps a packet's rows as it unpacks them, far faster than any body sensor runs.
+    bursts = (steps_us <= _BURST_US).mean() > 0.7 and 4e3 < steps_us[steps_us < 5e6].mean() < 1e5
+    burst_us = _BURST_US if bursts else 0
+    shared = steps_us <= burst_us
     if shared.sum() <= 0.3 * len(steps_us) or shared.all():
         return None
     sizes = np.diff(np.flatnonzero(np.r_[True, ~shared, True]))
     differs = (rows.values[1:] != rows.values[:-1]).any(axis=1)
     if sizes.max() < 5 and differs[shared].mean() < 0.1:
         return None
-    step_us = float(np.median(steps_us[~shared]))
+    between_us = np.diff(rows.stamps_us[np.r_[True, ~shared]])
+    step_us = float(np.median(between_us))
     # The first and last stamps, and those beside a gap, may hold only part of their samples.
-    whole = steps_us[~shared] < 1.5 * step_us
+    whole = between_us < 1.5 * step_us
+    step_us = float(between_us[whole].mean())
     inner = sizes[1:-1][whole[:-1] & whole[1:]]
-    return Sharing(float(inner.mean() if len(inner) else sizes.max()), step_us)
+    return Sharing(float(inner.mean() if len(inner) else sizes.max()), step_us, burst_us)
 
 
 def without_repeats(source: str, batches: Iterable[Rows], findings: Findings) -> Iterator[Rows]:
@@ -119,17 +132,22 @@ def spread(batches: Iterable[Rows], sharing: Sharing, period_us: float) -> Itera
     for batch in batches:
         rows = joined([pending, batch]) if pending else batch
         # The last stamp may have more rows in the next batch.
-        last = int(np.searchsorted(rows.stamps_us, rows.stamps_us[-1]))
+        last = int(_firsts(rows, sharing)[-1])
         pending = rows[last:]
         if last:
-            yield _spread(rows[:last], rows.stamps_us[-1], opening, sharing, period_us)
+            yield _spread(rows[:last], rows.stamps_us[last], opening, sharing, period_us)
             opening = False
     if pending:
         yield _spread(pending, np.inf, opening, sharing, period_us)
 
 
+def _firsts(rows: Rows, sharing: Sharing) -> NDArray[np.intp]:
+    return np.flatnonzero(np.diff(rows.stamps_us, prepend=-np.inf) > sharing.burst_us)
+
+
 def _spread(rows: Rows, next_us: float, opening: bool, sharing: Sharing, period_us: float) -> Rows:
-    stamps_us, firsts, sizes = np.unique(rows.stamps_us, return_index=True, return_counts=True)
+    firsts = _firsts(rows, sharing)
+    stamps_us, sizes = rows.stamps_us[firsts], np.diff(firsts, append=len(rows))
     room_us = np.diff(stamps_us, append=next_us)
     full = np.abs(sizes * period_us - room_us) <= 0.1 * sharing.step_us + 2 * period_us
     spacing_us = np.where(full, room_us / sizes, np.minimum(period_us, room_us / sizes))

@@ -4,7 +4,7 @@ The opening rows settle the rate, the unit and the grid. The rest is checked as 
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from actinorm import limits
@@ -72,7 +72,7 @@ def raw_from_table(
     zeros = options.zeros or (zeros if conversion.has_gravity else "real")
 
     def stream(collected: Findings) -> Iterator[Chunk]:
-        rows = _converted(file_rows(collected), conversion, timing.rate_hz, collected)
+        rows = _converted(source, file_rows(collected), conversion, timing.rate_hz, collected)
         chunks = _chunks(source, rows, timing, collected)
         return mend_zero_runs(chunks, timing.rate_hz, zeros, collected)
 
@@ -110,7 +110,7 @@ def _find_timing(
             raise InputError(
                 source,
                 f"no rate can be found: {cause}",
-                "give the rate with --rate, or the device with --device (msband2)",
+                "give --rate or --device (msband2), or name the time with --columns",
             )
         findings.notes.append(f"the samples are taken as evenly spaced at {given_hz:g} Hz")
         return _Timing(given_hz)
@@ -123,7 +123,7 @@ def _find_timing(
                 source, "no rate can be found: its times are too coarse", "give --rate"
             )
         period_us = 1e6 / (given_hz if given_hz and (agrees or short) else own_hz)
-        sharing = ordering.Sharing(sharing.step_us / period_us, sharing.step_us)
+        sharing = replace(sharing, rows=sharing.step_us / period_us)
         findings.warnings.append(
             f"about {sharing.rows:.3g} rows share each time, and are spread evenly over it"
         )
@@ -144,12 +144,13 @@ def _rising(
 
 
 def _converted(
-    batches: Iterable[Rows], conversion: Conversion, rate_hz: float, findings: Findings
+    source: str, batches: Iterable[Rows], conversion: Conversion, rate_hz: float, findings: Findings
 ) -> Iterator[Rows]:
     total = 0
     for rows in batches:
         values, unusable = conversion.apply(rows.values)
         total += unusable
+        conversion.check_size(source, values)
         findings.stamped_samples += len(rows.stamps_us)
         yield Rows(rows.stamps_us, values)
     if total:

@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,16 +21,17 @@ _TIME = re.compile(
     r"time|stamp|\b(t|ts|date|elapsed|epoch|utc|unix|clock|sec(ond)?s?|min(ute)?s?|ms|us|ns"
     r"|millis\w*|micros\w*|nanos\w*|zeit\w*|tiempo|temps|tempo|tijd|heure|hora|datum|fecha)\b"
 )
-_GYROSCOPE = re.compile(r"gyr|giro|rot|angular|omega|\b(w|g|rad s|deg s|dps)\b")
+_GYROSCOPE = re.compile(r"gyr|giro|rot|angular|omega|\b(w|g|gy|rad s|deg s|dps)\b")
 _OTHER_SENSOR = re.compile(
     r"mag|orient|quat|angle|euler|pos|vel|speed|std|mean|count|\b(grav\w*|m|b|q|u t|ut|sd)\b"
 )
-_ACCELERATION = re.compile(r"acc|acel|beschl|versn|force|\b(a|g f|gf|m s ?2|mg)\b")
+_ACCELERATION = re.compile(r"acc|acel|beschl|versn|force|\b(a|ac|g f|gf|m s ?2|mg)\b")
 _LINEAR = re.compile(r"linear|lineal|\b(lin|user|free|without|no grav\w*|dynamic)\b")
-_TOTAL = re.compile(r"total|\b(with|including|incl|raw)\b")
+_TOTAL = re.compile(r"total|\b(with|including|incl|raw|g f|gf)\b")
 _ONE_PER_FILE = re.compile(
     r"(subject|participant|person|patient|user|recording|sensor)( ?id)?|id|site"
 )
+_SOURCE_LABEL = re.compile(r"device|sensor|type|source|node|location|position")
 _COUNT_NAMES = {
     "axis1": r"(counts? )?(axis|eje|axe|achse) ?1( counts?)?|vertical( axis)?( counts?)?|counts? y"
     r"|y( axis)? counts?|(activity )?counts?( per min\w*| min)?|cpm|paxinten",
@@ -74,6 +76,7 @@ def find_roles(table: Table, given: Mapping[str, str], findings: Findings) -> Ro
     used = {*roles.xyz, *roles.gyroscope, *roles.counts.values()}
     chosen_times = [named[role] for role in ("date", "time") if role in named]
     roles.times = chosen_times or [c for c in _time_columns(table) if c not in used]
+    roles.times = roles.times or _unnamed_times(table, used)
     if used & set(roles.times):
         raise InputError(table.source, "one column is given two roles", NAME_THE_COLUMNS)
     for column, name in enumerate(map(words, table.names)):
@@ -82,13 +85,22 @@ def find_roles(table: Table, given: Mapping[str, str], findings: Findings) -> Ro
             continue
         if name == "unit" and roles.counts:
             roles.unit_column = column
-        elif _ONE_PER_FILE.fullmatch(name) and len(set(cells)) <= len(cells) / 2:
+        elif _names_the_source(name, cells):
             roles.constant.append(column)
     taken = roles.counts or dict(
         zip(("x", "y", "z", "gx", "gy", "gz"), roles.xyz + roles.gyroscope, strict=False)
     )
     findings.notes.append(", ".join(f"{role} is {table.title(c)}" for role, c in taken.items()))
     return roles
+
+
+def _names_the_source(name: str, cells: list[str]) -> bool:
+    if _ONE_PER_FILE.fullmatch(name) and len(set(cells)) <= len(cells) / 2:
+        return True
+    # A label that switches from row to row marks interleaved sensors, not activities.
+    labels = _SOURCE_LABEL.search(name) or not any(map(spelling.is_value, cells))
+    switches = sum(a != b and bool(a and b) for a, b in pairwise(cells))
+    return bool(labels) and len(set(cells)) <= 8 and switches > max(20, 0.4 * len(cells))
 
 
 def _position(table: Table, column: str) -> int:
@@ -122,7 +134,9 @@ def _as_given(table: Table, named: Mapping[str, int]) -> Roles:
 
 def _by_name(table: Table) -> Roles:
     names = [words(name) for name in table.names]
-    triples = _triples(table.source, names)
+    # R calls its column of row numbers X.
+    numbered = table.sample[0][:3] == ["1", "2", "3"] and "x" in names[1:]
+    triples = _triples(table.source, ["", *names[1:]] if numbered else names)
     counts = {}
     for channel, pattern in _COUNT_NAMES.items():
         matches = [c for c, name in enumerate(names) if re.fullmatch(pattern, name)]
@@ -248,6 +262,16 @@ def _time_columns(table: Table) -> list[int]:
         elif stamps > len(present) / 2 or _keeps_rising(_numbers(present)):
             found.append(column)
     return found
+
+
+def _unnamed_times(table: Table, used: set[int]) -> list[int]:
+    """Time under a name that we do not know, such as `Czas (s)`: it rises, but not by ones."""
+    columns = {c: _numbers(cells) for c, cells in enumerate(table.sample) if c not in used}
+    return [
+        column
+        for column, values in columns.items()
+        if len(values) >= 20 and _keeps_rising(values) and (np.diff(values) != 1).mean() > 0.5
+    ][:1]
 
 
 def _keeps_rising(values: Floats) -> bool:

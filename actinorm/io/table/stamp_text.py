@@ -28,7 +28,7 @@ _AM, _PM, _UTC, _IGNORED = 13, 14, 15, 16
 _MEANINGS = (
     {word: month for month, spellings in enumerate(_MONTHS, 1) for word in spellings.split()}
     | {"am": _AM, "pm": _PM, "a": _AM, "p": _PM, "z": _UTC, "utc": _UTC, "gmt": _UTC}
-    | dict.fromkeys(["t", "m", "mon", "tue", "wed", "thu", "fri", "sat", "sun"], _IGNORED)
+    | dict.fromkeys(["t", "m", "mon", "tue", "wed", "thu", "fri", "sat", "sun", "day"], _IGNORED)
 )
 # The first three letters of each word as one number, and what the word means.
 _WORDS = np.array([[int.from_bytes(word.encode()), meaning] for word, meaning in _MEANINGS.items()])
@@ -143,7 +143,8 @@ def _parse(
         sound &= offset in (NO_OFFSET, ZULU) or abs(offset) <= 14 * 60
         days = 0.0
         if order[0] < 0:
-            sound &= dates == 0 and times > 0 and time[0] < 100_000
+            sound &= dates <= 1 and times > 0 and time[0] < 100_000
+            days = float(dates * date[0])  # pandas writes a duration as `2 days 03:00:00`
         else:
             sound &= dates + (named_month > 0) == 3 and time[0] <= 24
             days = _days(date, order, named_month, year_first)

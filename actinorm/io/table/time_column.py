@@ -24,6 +24,8 @@ from actinorm.recording import Findings, Floats
 # What the microseconds count from: 1970 in UTC, 1970 on a local clock, midnight, or any moment.
 Origin = Literal["utc", "local", "midnight", "none"]
 
+_HOUR_US = 3_600e6
+
 
 @dataclass(frozen=True)
 class TimeColumn:
@@ -95,8 +97,13 @@ def choose_time(
 
     best, best_us = max(usable, key=merit)
     for other, other_us in usable:
-        if best.origin in ("midnight", "none") and other.origin in ("utc", "local"):
+        if other is best or other.origin not in ("utc", "local"):
+            continue
+        # A number may count from any year, as Polar's does from 2000; a date in words cannot.
+        disagree = abs(np.nanmedian(other_us) - np.nanmedian(best_us)) > 15 * _HOUR_US
+        if best.origin in ("midnight", "none") or (best.numbers and other.others and disagree):
             best = _dated_by(table.source, best, best_us, other, other_us)
+            break
     findings.notes += [f"time is {best.title}", *best.notes]
     findings.warnings += best.warnings
     return best
@@ -109,14 +116,47 @@ def _distinct_share(stamps_us: Floats) -> float:
 def _dated_by(
     source: str, fine: TimeColumn, fine_us: Floats, coarse: TimeColumn, coarse_us: Floats
 ) -> TimeColumn:
+    """Take the start from a second column, which must then keep pace with the first."""
     lags_us = (coarse_us - fine_us)[np.isfinite(coarse_us - fine_us)]
-    if fine.zero_time or not len(lags_us) or np.ptp(lags_us) > 61e6:
+    cut_short = _distinct_share(coarse_us) < 0.9
+    steps_us = sorted_steps(coarse_us)
+    resolution_us = steps_us[steps_us > 0].min(initial=60e6) if cut_short else 0
+    if not len(lags_us):
         return fine
     # Stamps that were cut short lag by up to their resolution, and the latest lags least.
-    lag_us = lags_us.max() if _distinct_share(coarse_us) < 0.9 else np.median(lags_us)
-    zero_time = coarse.start(source, float(lag_us))
-    notes = (*fine.notes, f"the start comes from {coarse.title}, which is less exact")
-    return replace(fine, zero_time=zero_time, notes=notes)
+    early_us = lags_us[np.abs(lags_us - lags_us[0]) <= resolution_us + 2e6]
+    lag_us = float(early_us.max() if cut_short else np.median(early_us))
+
+    def to_us(batch: Batch) -> tuple[Floats, bool]:
+        stamps_us, _ = fine.to_us(batch)
+        rest = Batch(batch.numbers[len(fine.numbers) :], batch.others[len(fine.others) :])
+        apart_us = np.abs(coarse.to_us(rest)[0] - stamps_us - lag_us)
+        if coarse.origin == "local":  # summer time
+            apart_us = np.minimum(apart_us, np.abs(apart_us - _HOUR_US))
+        if fine.origin == "midnight":
+            apart_us = np.abs((apart_us + _HOUR_US / 2) % _HOUR_US - _HOUR_US / 2)
+        drift_us = 1e-3 * np.abs(stamps_us - np.nanmin(fine_us))
+        if (apart_us > resolution_us + 5e6 + drift_us).sum() > 0.05 * len(apart_us):
+            raise InputError(
+                source,
+                f"{fine.title} and {coarse.title} disagree on how much time passed",
+                "choose the right one with --columns time=NAME",
+            )
+        return stamps_us, False
+
+    return replace(
+        fine,
+        numbers=[*fine.numbers, *coarse.numbers],
+        others=[*fine.others, *coarse.others],
+        to_us=to_us,
+        origin="midnight" if fine.origin == "midnight" else "none",
+        zone=None,
+        zero_time=coarse.start(source, lag_us),
+        notes=(
+            *(fine.notes if fine.origin == "none" else ()),
+            f"the start comes from {coarse.title}",
+        ),
+    )
 
 
 def _example(table: Table, column: int) -> str:

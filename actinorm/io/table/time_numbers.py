@@ -10,7 +10,7 @@ from actinorm.errors import InputError
 from actinorm.io.cells.model import Table
 from actinorm.io.options import SECONDS_PER, Options
 from actinorm.io.table.roles import words
-from actinorm.recording import Floats
+from actinorm.recording import CHANNELS, Floats
 
 _UNIT_WORDS = {
     "ms": r"ms|msecs?|millis\w*",
@@ -56,13 +56,14 @@ def read_numbers_as_time(
     size = float(np.median(values))
     steps = sorted_steps(values)
     moving = steps[steps > 0]
-    # Per row, also where several rows share a stamp.
-    step = float(np.median(moving)) * len(moving) / len(steps) if len(moving) else 0.0
+    step = _usual_step(moving, raw) * len(moving) / len(steps)  # also where rows share a stamp
     name = words(table.names[column])
     unit = options.time_unit or next(
         (unit for unit, word in _UNIT_WORDS.items() if re.search(rf"\b({word})\b", name)), None
     )
-    if dated := _as_date(size, step, unit):
+    dated = _as_date(size, step, unit)
+    # Twelve days since a phone was switched on look like a Unix time, but at the wrong rate.
+    if dated and not (raw and options.rate_hz and step * dated.unit_s * options.rate_hz > 100):
         return dated
     if not step and len(values) > 1:
         return None
@@ -70,7 +71,8 @@ def read_numbers_as_time(
         return _elapsed(unit)
     if name == "epoch":  # numbers the rows of counts
         return Reading(options.epoch_s) if options.epoch_s else None
-    reading = _raw_elapsed(step, moving, options) if raw else _epochs_elapsed(step, options)
+    ours = table.names[:5] == ["time", *CHANNELS]
+    reading = _raw_elapsed(step, moving, options) if raw else _epochs_elapsed(step, options, ours)
     if reading is None:
         rate = "--rate if it numbers the samples" if raw else "--file-epoch"
         raise InputError(
@@ -79,6 +81,15 @@ def read_numbers_as_time(
             f"give --time-unit (s, ms, ...), or {rate}",
         )
     return reading
+
+
+def _usual_step(moving: Floats, raw: bool) -> float:
+    if not len(moving):
+        return 0.0
+    median = float(np.median(moving))
+    # In packets most steps are tiny, and only their mean, without the rare gaps, gives the rate.
+    mean = float(moving[moving <= np.quantile(moving, 0.995, method="lower")].mean())
+    return mean if raw and 3 * median < mean < 100 * median else median
 
 
 def _as_date(size: float, step: float, unit: str | None) -> Reading | None:
@@ -115,19 +126,24 @@ def _raw_elapsed(step: float, moving: Floats, options: Options) -> Reading | Non
     steady = float(np.median(moving)) if (moving == np.median(moving)).mean() > 0.99 else None
     if steady == 1 and step < 0.5:  # whole seconds, each shared by many rows
         return _elapsed("s")
-    if steady == 1 and rate_hz:
-        return Reading(1 / rate_hz, notes=("its numbers count the samples",))
+    if steady and steady % 1 == 0 and rate_hz:  # a count of samples, or of a clock's ticks
+        return Reading(1 / (rate_hz * steady), notes=(f"each step of {steady:g} is one sample",))
     # Averages over these many seconds are as common as samples these many milliseconds apart.
     if steady in (1, 15, 30, 60):
         return None
     for unit in _METRIC:
         if _PLAUSIBLE_HZ[0] < 1 / (step * SECONDS_PER[unit]) < _PLAUSIBLE_HZ[1]:
-            doubt = f"its time steps of {step:g} are taken as ms (--time-unit changes that)"
-            return replace(_elapsed(unit), warnings=(doubt,) if steady in (2, 5, 10) else ())
+            doubt = (
+                f"its time steps of {step:g} are taken as ms (--time-unit or --rate changes that)"
+            )
+            return replace(_elapsed(unit), warnings=(doubt,) if steady in (2, 5, 10, 100) else ())
     return None
 
 
-def _epochs_elapsed(step: float, options: Options) -> Reading | None:
+def _epochs_elapsed(step: float, options: Options, ours: bool) -> Reading | None:
     if options.epoch_s and step:
         return Reading(options.epoch_s / step, notes=(f"each step of {step:g} is one epoch",))
-    return None if 0 < step < 0.5 or (step and step % 1_000 == 0) else _elapsed("s")
+    if 0 < step < 0.5 or (step and step % 1_000 == 0):
+        return None
+    doubt = "its times rise by 1 and are taken as seconds; if they number epochs, give --file-epoch"
+    return replace(_elapsed("s"), warnings=(doubt,) if step == 1 and not ours else ())

@@ -53,6 +53,16 @@ class Conversion:
             converted[:, :3], converted[:, 3:] = xyz_g, values[:, 3:] * self.gyroscope_to_dps
         return converted, unusable
 
+    def check_size(self, source: str, converted: Floats) -> None:
+        """Files that were joined can change their unit part-way."""
+        size_g = typical_magnitude(converted[:, :3])
+        if self.has_gravity and len(converted) > 2_000 and size_g and not 0.25 < size_g < 6:
+            raise InputError(
+                source,
+                f"part of it is typically {size_g:.2g} g in size, so its unit changes",
+                "split it where the unit changes",
+            )
+
 
 def gather_evidence(batches: Iterable[Rows]) -> Floats:
     """The first rows that show something: none that is missing, zero or a copy of the last."""
@@ -86,7 +96,7 @@ def find_conversion(
         per_g = UNITS_PER_G[known_unit]
     else:
         per_g = UNITS_PER_G[_infer_unit(table, roles, xyz, steady, linear, findings)]
-    if steady / per_g > 3:
+    if steady / per_g > (3 if known_unit else 1.6):
         raise InputError(
             table.source,
             f"its values would put gravity at {steady / per_g:.3g} g, so their unit is wrong",
@@ -99,6 +109,8 @@ def find_conversion(
         findings.warnings.append(
             f"gravity is absent (the steady part is {steady / per_g:.2g} g); check the unit"
         )
+    elif has_gravity and not known_unit and not 0.92 < steady / per_g < 1.2:
+        findings.warnings.append(f"gravity measures {steady / per_g:.2f} g; check the unit")
     grid = _find_grid(xyz) if per_g == 1 and options.restore_grid else 0
     if grid:
         findings.notes.append(f"the values are rounded steps of 1/{grid} g, and are restored")
@@ -147,6 +159,11 @@ def _infer_unit(
             _GIVE_UNITS,
         )
     findings.notes.append(f"the unit is {shown}, since gravity measures {steady:.4g}")
+    if (np.quantile(xyz, 0.001, axis=0) > 0.25 * steady).all():
+        findings.warnings.append(
+            f"it is taken to be in {shown}, but no axis ever nears zero; if these are readings "
+            "around an offset, subtract that and give --scale"
+        )
     if shown == "mg" and (xyz == np.round(xyz)).all():
         findings.notes.append("if these integers are 1/1024 g rather than mg, give --scale 1024")
     return shown

@@ -176,3 +176,16 @@ def test_agdc_is_calibrated_as_actigraph_does(data):
     )
     ours = samples(data / "devices/gt3x/WRIST_rawLSB_032Hz_test.agdc")
     np.testing.assert_allclose(ours, expected, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("announced", [False, True])
+def test_records_wiped_to_zeros_are_missing_but_padding_in_sleep_is_not(path, announced):
+    records = build.activity(XYZ, 30)
+    records[5:15] = [build.record(3, 5, b"\x08") * announced, bytes(1_890)]
+    build.write_gt3x(path, records, 30, 20)
+    assert gaps(path) == ([] if announced else [("30:05", 10)])
+
+
+def test_stored_zeros_can_be_declared_missing(path):
+    build.write_gt3x(path, build.activity(np.vstack([XYZ, 0 * XYZ]), 30), 30, 40)
+    assert an.info(an.read(path, zeros="missing"))["missing_s"] == 20

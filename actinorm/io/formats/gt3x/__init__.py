@@ -25,9 +25,10 @@ def read(source: Source, options: Options) -> Acceleration:
 
     def stream(findings: Findings) -> Iterator[Chunk]:
         if "log.bin" in parts:
-            return log_chunks(parts["log.bin"], header, findings)
-        chunks = _unframed_chunks(parts, header, findings)
-        return mend_zero_runs(chunks, header.rate_hz, options.zeros or "missing", findings)
+            chunks, zeros = log_chunks(parts["log.bin"], header, findings), "real"
+        else:  # the old layout has no other way to mark a gap
+            chunks, zeros = _unframed_chunks(parts, header, findings), "missing"
+        return mend_zero_runs(chunks, header.rate_hz, options.zeros or zeros, findings)
 
     layout = "log.bin" if "log.bin" in parts else "activity.bin (the old layout)"
     metadata = replace(header.metadata, notes=(f"samples are in {layout}", *header.metadata.notes))

@@ -32,6 +32,9 @@ class _Timeline:
     last_g: Floats | None = None
     unplugged: bool = True
     damaged: bool = False
+    # Zero bytes may be padding or wiped records; only a sleep event tells a gap after them apart.
+    blanked: bool = False
+    sleep_announced: bool = False
     damaged_places: int = 0
     damaged_s: int = 0
     out_of_order: int = 0
@@ -46,6 +49,8 @@ class _Timeline:
         limits.check_gap(self.source, gap_s)
         # Plugging a device in drops the second under way, whether or not it may sleep.
         asleep = self.may_sleep or gap_s == 1
+        if self.blanked and not self.sleep_announced and self.unplugged and self.seconds:
+            self.mark_damage()
         if self.damaged:
             self.damaged_s += gap_s
         elif asleep and self.unplugged and self.last_g is not None:
@@ -112,7 +117,10 @@ def _block_chunks(data: Bytes, found: Integers, timeline: _Timeline) -> Iterator
         elif activity[start] or kind[start] == records.DAMAGE:
             timeline.mark_damage()
         elif kind[start] == records.EVENT and size[start] == 1:
-            timeline.may_sleep |= int(data[found[start, OFFSET]]) in _SLEEP_EVENTS
+            timeline.sleep_announced |= int(data[found[start, OFFSET]]) in _SLEEP_EVENTS
+            timeline.may_sleep |= timeline.sleep_announced
+        elif kind[start] == records.BLANK:
+            timeline.blanked = True
 
 
 def _in_range(second: int, header: Header) -> bool:
@@ -138,7 +146,8 @@ def _run_chunks(data: Bytes, run: Integers, timeline: _Timeline) -> Iterator[Chu
     timeline.next_s += len(run)
     timeline.seconds += len(run)
     timeline.last_g = xyz_g[-1].copy()
-    timeline.unplugged, timeline.damaged = True, False
+    timeline.unplugged = True
+    timeline.damaged = timeline.blanked = timeline.sleep_announced = False
 
 
 def _complaints(timeline: _Timeline) -> list[str]:

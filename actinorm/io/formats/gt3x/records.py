@@ -11,14 +11,15 @@ Integers = NDArray[np.int64]
 
 ACTIVITY_YXZ_12_BIT, ACTIVITY_16_BIT, ACTIVITY_12_BIT = 0, 26, 27
 EVENT, METADATA, PARAMETERS = 3, 6, 21
-# Not a type of the format: marks bytes that had to be skipped.
-DAMAGE = -1
+# Not types of the format: bytes that had to be skipped, and a long run of zero bytes.
+DAMAGE, BLANK = -1, -2
 
 # Columns of the table that `find_records` returns.
 KIND, SECOND, OFFSET, SIZE = range(4)
 
 _SEPARATOR = 0x1E
 _FRAME_BYTES = 9
+_BLANK_BYTES = 32
 
 
 @kernel
@@ -35,9 +36,14 @@ def find_records(data: Bytes, final: bool, lost: bool) -> tuple[Integers, int, b
         total = np.uint8(total ^ data[i])
         running[i + 1] = total
     found = np.empty((2 * (len(data) // _FRAME_BYTES) + 2, 4), dtype=np.int64)
-    count = at = 0
+    count = at = zeros = 0
     while at < len(data):
-        if data[at] == 0:
+        zeros = zeros + 1 if data[at] == 0 else 0
+        if zeros == _BLANK_BYTES:
+            found[count, KIND] = BLANK
+            found[count, SECOND], found[count, OFFSET], found[count, SIZE] = 0, at, 0
+            count += 1
+        if zeros:
             at += 1
             continue
         end = _record_end(data, running, at)
