@@ -103,7 +103,7 @@ def _separator(lines: list[str]) -> str:
         for cell in split(line, " ")
         if "," in cell
     )
-    only_time = all(re.fullmatch(r"\S+ [\d:]+,\d+", line.strip()) for line in lines)
+    only_time = all(re.fullmatch(r"[^,]+ \d+:[\d:]+,\d+", line.strip()) for line in lines)
     by_spaces = splits(" ") and value_share(" ") > 0.5
     return " " if by_spaces and (not splits(",") or (decimal and not only_time)) else ","
 
