@@ -27,15 +27,18 @@ _BY_TEXT = {
     # A maker's banner, perhaps below a line or two. A remark that only names the maker is not one.
     r"([^\n]*\n){0,3}[\" ]*(Actiware[ -]Export ?(File|datei|bestand)\b"
     r"|[^\n]{0,40}Actiware[^\n]{0,30}\(Versi)": "formats.actiware",
-    r"([^\n]*\n){0,3}[-+=\"' ]*Condor Instruments Report": "formats.acttrust",
+    r"([^\n]*\n){0,3}[-+=\"' \xa0]*Condor\sInstruments\sReport": "formats.acttrust",
     r"(<[?!].*)?<(!DOCTYPE )?motionfile\b": "formats.motionwatch",
     # A name; then a date, a time, an epoch code and a small number, each on a line of its own.
     r"([^\n]*\n){0,3}[\" ]*\d{1,4}[-/. ][^\s,;/-]{1,10}[-/. ]\d{1,4}[\" ,;\t]*\n"
     r"[\" ]*\d\d?:\d\d[:\d apm.]{0,9}+[\" ,;\t]*\n[\" ]*\w{1,4}[\" ,;\t]*\n"
     r"[\" ]*+\d{0,3}[\" ,;\t]*\n": "formats.awd",
     # A Unix time three times over, then a rate three times over.
-    r"\"?(\d{9,10}([.,]\d+)?|1[.,]\d+E\+0?9)([\" ]*[,;\t][\" ]*\1){2}[\" ,;\t]*\n\s*+"
-    r"\"?(\d{1,3}([.,]\d+)?)([\" ]*[,;\t][\" ]*\4){2}[\" ,;\t]*(\n|\Z)": "formats.empatica",
+    r"(?:(?![\" \t]*\d)[^\n]*\n){0,4}"
+    r"\"?(\d{9,10}|1[.,]\d+E\+0?9)(?:(?:[.,]\d+)?[\" ]*[,;\t][\" ]*\1){2}(?:[.,]\d+)?[\" ,;\t]*\n"
+    r"\s*+\"?(\d{1,3})(?:(?:[.,]\d+)?[\" ]*[,;\t][\" ]*\2){2}(?:[.,]\d+)?[\" ,;\t]*(?:\n|\Z)": (
+        "formats.empatica"
+    ),
     # One line of many numbers and nothing else.
     r"([-+.\dE]+ +){30}[-+.\dE ]*\s*\Z": "formats.band",
 }

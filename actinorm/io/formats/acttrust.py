@@ -5,7 +5,6 @@ Actiware's rows are alike, and its reader shares the public steps below `read`.
 
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import compress, pairwise
@@ -37,7 +36,7 @@ _PADDING = ' \t,;|"\0\x1a'
 def read(source: Source, options: Options) -> Counts:
     name, findings = source.name, Findings()
     lines = text.read_lines(source, findings)
-    refuse_joined(name, lines, "Condor Instruments Report")
+    refuse_joined(name, lines, r"Condor\sInstruments\sReport")
     at, separator = _heading(name, lines)
     header = fields_in(line.strip(_PADDING) for line in lines[:at])
     names = split(lines[at].upper(), separator)
@@ -108,34 +107,31 @@ def cells_under(
     """
     names = split(lines[0], separator)
     width = filled_width(names)
-    rows = []
+    rows, sound = 0, []
     for line in lines[1:]:
-        if line.strip(_PADDING) and not line.startswith("#") and line != lines[0]:
+        if line.strip(_PADDING) and line != lines[0]:
+            rows += 1
             row = split(line, separator)
-            cells = [row[c] if c is not None and c < len(row) else "" for c in columns]
-            rows.append((len(row), filled_width(row), cells))
-    lengths = Counter(length for length, _, _ in rows if length >= width)
-    usual = max(lengths, key=lengths.__getitem__, default=width)
-    sound = [
-        cells
-        for length, filled, cells in rows
-        if filled == width or (filled < width and length == usual)
-    ]
+            filled = filled_width(row)
+            if filled == width or (filled < width and len(row) == len(names)):
+                sound.append(["" if column is None else row[column] for column in columns])
     if not rows:
         raise InputError(name, "it holds no epochs", "export it again")
     if not sound:
         raise InputError(name, "its rows do not fit its column names", "export it again")
-    return [list(column) for column in zip(*sound, strict=True)], len(rows) - len(sound)
+    return [list(column) for column in zip(*sound, strict=True)], rows - len(sound)
 
 
 def date_order_of(name: str, stamps: list[str], findings: Findings, hint: str | None = None) -> str:
     """The order of day and month. One damaged date must not decide it, so a date counts only if
-    a neighbouring row shares it or midnight lies between them."""
+    a neighbouring row shares it, or if an end row is all that lies beyond the only midnight."""
     dates = [stamp.partition(" ")[0] for stamp in stamps]
-    times = pa.array([stamp.partition(" ")[2] for stamp in stamps])
-    midnight = np.diff(parse_stamps(times, "none").wall_us) < -limits.DAY_S * 1e6 / 2
-    linked = midnight | np.array([a == b for a, b in pairwise(dates)], dtype=bool)
-    backed = np.append(linked, False) | np.append(False, linked)
+    same = np.array([first == second for first, second in pairwise(dates)], dtype=bool)
+    backed = np.append(same, False) | np.append(False, same)
+    if len(same) and len(set(compress(dates, backed))) == 1:
+        times = pa.array([stamp.partition(" ")[2] for stamp in stamps])
+        midnight = np.diff(parse_stamps(times, "none").wall_us) < -limits.DAY_S * 1e6 / 2
+        backed[[0, -1]] |= midnight[[0, -1]]
     trusted = list(compress(stamps, backed)) or stamps
     example = next((stamp for stamp in trusted if spelling.has_date(stamp)), trusted[0])
     return find_date_order(name, example, [pa.array(trusted)], findings, hint)

@@ -24,7 +24,9 @@ from actinorm.recording import Acceleration, Findings
 
 _STEPS_PER_G = 64
 _MOST_STEPS = 2 * _STEPS_PER_G
-_HEADER = re.compile(rb"\s*[^\n]*\n\s*[^\n]*\n?")
+# The first line that begins with a number, and the next.
+_HEADER = re.compile(rb'^[" \t]*+\d[^\n]*+\n\s*+[^\n]+\n?', re.MULTILINE)
+_ANOTHER_START = re.compile(r'[" ]*(\d{9,10})\b.*\1')
 _USUAL_LINE_BYTES = 10
 # A line that is no sample, and longer than this, has swallowed an unknown number of them.
 _LONGEST_LINE = 40
@@ -32,9 +34,12 @@ _LONGEST_LINE = 40
 
 def read(source: Source, options: Options) -> Acceleration:
     name = source.name
-    lines = [line for line in text.decoded_head(source).split("\n") if line.strip()]
+    header = _HEADER.search(text.decoded_head(source).encode())
+    if not header:
+        raise InputError(name, "its start and rate are damaged", "download it again")
+    lines = [line.strip() for line in header[0].decode().split("\n") if line.strip()]
     separator = next((mark for mark in "\t;" if lines[0].count(mark) >= 2), ",")
-    start_cell, rate_cell = (split(line, separator)[0] for line in lines[:2])
+    start_cell, rate_cell = (split(line, separator)[0] for line in (lines[0], lines[-1]))
     rate_hz = spelling.number(rate_cell) or 0.0
     limits.check_rate(name, rate_hz)
 
@@ -71,7 +76,7 @@ def _start(name: str, cell: str) -> datetime:
 def _batches(source: Source, separator: str, rate_hz: float, findings: Findings) -> Iterator[Batch]:
     blocks = map(text.line_feeds, text.line_blocks(source, findings))
     for number, block in enumerate(blocks):
-        block = block if number else _HEADER.sub(b"", block, count=1)
+        block = block if number else _HEADER.split(block, maxsplit=1)[-1]
         batch, unplaced = _clean(block, separator), ""
         if batch is None:
             batch, unplaced = _by_line(block, separator)
@@ -121,7 +126,7 @@ def _by_line(block: bytes, separator: str) -> tuple[Batch, str]:
             samples.append([None] * 3)
         elif sample := _sample(cells):
             samples.append(sample)
-        elif len(line) > _LONGEST_LINE:
+        elif len(line) > _LONGEST_LINE or _ANOTHER_START.match(line):
             unplaced = "\n".join(lines[number:])
             break
         else:

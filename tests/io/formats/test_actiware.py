@@ -48,8 +48,9 @@ def test_every_language_and_encoding(write, language, encoding):
         actiware(COUNTS).replace("\r\n", "\r\r\n"),
         actiware(COUNTS).removesuffix(",\r\n"),
         "sep=,\r\n" + actiware(COUNTS),
+        actiware(COUNTS, quote="").replace("\n1,04", "\n#N/A,04"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_spellings(write, content):
     counts = an.read(write(content))
@@ -151,8 +152,9 @@ def test_a_half_written_count_is_not_trusted(write, columns):
         (actiware(COUNTS).replace("1044", "1,044"), "thousands"),
         (actiware([None] * 6), "none of its epochs"),
         (actiware(COUNTS) * 2, "several exports"),
+        (actiware(COUNTS).replace("Off-Wrist ", 'Off-Wrist","'), "do not fit its column names"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_refusals(write, content, cause):
     with pytest.raises(an.InputError, match=cause):

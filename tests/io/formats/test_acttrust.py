@@ -87,6 +87,17 @@ def test_a_stray_year_at_either_end_costs_one_row(write, row, year):
     assert counts.start == times[row == 0]
 
 
+def test_a_damaged_date_at_midnight_does_not_decide_the_order(write):
+    content = acttrust(COUNTS).replace("05/03/2024 00:00", "05/13/2024 00:00")
+    with pytest.warns(an.ActinormWarning, match="60 s"):
+        counts = an.read(write(content))
+    assert (counts.start, len(counts)) == (START, 6)
+
+
+def test_one_row_past_midnight_settles_the_order(write):
+    assert an.read(write(acttrust(COUNTS[:3]))).start == START
+
+
 def test_a_half_written_count_is_not_trusted(write):
     content = acttrust(COUNTS)
     with pytest.warns(an.ActinormWarning, match="1 row.*at least 60 s"):

@@ -36,8 +36,11 @@ def numbered(places):
         SOUND.replace("\n", ",\n"),
         SOUND.replace(",", ";").replace(".", ","),
         SOUND.replace(".000000", "").replace(" ", ""),
+        "sep=,\n" + SOUND,
+        SOUND.replace(",", ";").replace(".", ",", 1),
+        "".join('"' + line.replace(",", '","') + '"\n' for line in SOUND.splitlines()),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_samples_rate_and_start(write, content):
     raw = an.read(write(content), tz="Asia/Tokyo")
@@ -89,6 +92,12 @@ def test_it_stops_where_samples_may_be_hidden(write):
     raw = an.read(write(e4([*STEPS[:32], "\0" * 320, *STEPS[33:]])), tz="UTC")
     assert_array_equal(steps_of(raw), numbered(range(32)))
     assert any("about 3 s is lost" in warning for warning in an.info(raw)["warnings"])
+
+
+def test_a_second_recording_is_not_joined_to_the_first(write):
+    raw = an.read(write(SOUND.replace(".000000", "") * 2), tz="UTC")
+    assert_array_equal(steps_of(raw), numbered(range(96)))
+    assert any("is lost" in warning for warning in an.info(raw)["warnings"])
 
 
 def test_a_cut_inside_the_last_line_is_never_silent(write):
