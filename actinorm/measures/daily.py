@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.measures.days import day_edges
+from actinorm.scoring.days import day_edges
 from actinorm.measures.protocol import Protocol
 from actinorm.recording import Counts, Floats
 from actinorm.scoring.cut_points import LEVELS

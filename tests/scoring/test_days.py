@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from actinorm.measures.days import day_edges
+from actinorm.scoring.days import day_edges
 
 
 @pytest.mark.parametrize(

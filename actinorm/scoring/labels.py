@@ -1,0 +1,30 @@
+"""A recording's minutes with their labels: what every measure starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actinorm.recording import Counts, Floats
+from actinorm.scoring.intervals import Interval
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Labels:
+    """Each minute is worn, not worn, or missing (NaN in `minutes`). Rest is always worn.
+
+    `asleep` is 1, 0 or NaN, and None for counts that no sleep rule suits. `day_edges` has each
+    day's first minute and the end of the last day; the outer two may lie outside the recording.
+    """
+
+    minutes: Counts
+    worn: NDArray[np.bool_]
+    rest: NDArray[np.bool_]
+    asleep: Floats | None
+    intervals: tuple[Interval, ...]
+    day_edges: NDArray[np.int64]
+    valid_days: NDArray[np.bool_]
+
+    def day_of_minutes(self) -> NDArray[np.intp]:
+        lengths = np.diff(self.day_edges.clip(0, len(self.minutes)))
+        return np.repeat(np.arange(len(lengths)), lengths)
