@@ -1,0 +1,74 @@
+"""Which minutes show the 24-hour rhythm, and whether they cover enough of the clock."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actinorm.measures.segments import described_whole, worn_span
+from actinorm.runs import runs
+from actinorm.scoring.days import DAY_MIN
+from actinorm.scoring.labels import Labels
+
+# So much of the clock may go unseen: a day's study may end early, and people bathe.
+MOST_UNSEEN_MIN = 120
+# An absence of this length is a night off. A longer one is a lost day, which is just left out.
+_NIGHT_OFF_MIN = (3 * 60, 20 * 60)
+_EDGE_DAY_WORN_SHARE = 0.9
+
+
+def minutes_in_use(labels: Labels) -> NDArray[np.bool_]:
+    """The minutes, worn or not, of the days that count, from the first wear to the last.
+
+    Valid days count. So do the first and last day when nearly all of their part was worn, since
+    only the hour of starting or stopping made them invalid.
+    """
+    first, stop = worn_span(labels)
+    in_use = np.zeros(len(labels.worn), np.bool_)
+    in_use[first:stop] = True
+    if described_whole(labels):
+        return in_use
+    edges = labels.day_edges.clip(first, stop).tolist()
+    for day in np.flatnonzero(~labels.valid_days):
+        begins, ends = edges[day], edges[day + 1]
+        cut_short = ends - begins < labels.day_edges[day + 1] - labels.day_edges[day]
+        worn_min = np.count_nonzero(labels.worn[begins:ends])
+        if not (cut_short and worn_min >= _EDGE_DAY_WORN_SHARE * (ends - begins)):
+            in_use[begins:ends] = False
+    return in_use
+
+
+def why_no_rhythm(
+    labels: Labels, in_use: NDArray[np.bool_], seen: NDArray[np.bool_], of_day: NDArray[np.int64]
+) -> str | None:
+    """The reason, if any. `seen` marks the worn minutes in use; `of_day` is their clock minute."""
+    if len(seen) < DAY_MIN - MOST_UNSEEN_MIN:
+        return f"the recording is shorter than {(DAY_MIN - MOST_UNSEEN_MIN) // 60} hours"
+    if not seen.any():
+        return "the device was never worn"
+    times_seen = np.bincount(of_day[seen], minlength=DAY_MIN)
+    seldom = 2 * times_seen < np.bincount(of_day[in_use], minlength=DAY_MIN).clip(1)
+    if np.count_nonzero(seldom) > MOST_UNSEEN_MIN:
+        return _seldom_worn(seldom, labels.minutes.start is not None)
+    starts, stops = runs(~labels.worn)
+    shortest, longest = _NIGHT_OFF_MIN
+    long = (stops - starts >= shortest) & (stops - starts < longest)
+    nights_off = np.count_nonzero(long & (in_use[starts] | in_use[stops - 1]))
+    if 2 * nights_off > np.count_nonzero(in_use) / DAY_MIN:
+        return f"the device was off for {shortest // 60} hours or more on most nights or days"
+    return None
+
+
+def longest_on_the_clock(marked: NDArray[np.bool_]) -> tuple[int, int]:
+    """The first minute and the length of the longest marked run, which may pass midnight."""
+    starts, stops = runs(np.tile(marked, 2))
+    longest = (stops - starts).argmax()
+    return int(starts[longest]), min(int(stops[longest] - starts[longest]), DAY_MIN)
+
+
+def _seldom_worn(seldom: NDArray[np.bool_], has_clock: bool) -> str:
+    hours = f"{np.count_nonzero(seldom) / 60:.1f} of the 24 hours"
+    if not has_clock:
+        return f"the device was mostly off for {hours}, as when it is taken off at night"
+    first, length = longest_on_the_clock(seldom)
+    begins, ends = (f"{m // 60 % 24:02}:{m % 60:02}" for m in (first, first + length))
+    at_night = "at night " if seldom[: 6 * 60].mean() >= 0.5 else ""
+    return f"the device was off {at_night}for {hours}, above all from {begins} to {ends}"
