@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from actinorm.io import read
     from actinorm.io.overview import info
+    from actinorm.measures.tables import describe, find_rest, label, summarize
     from actinorm.norms.compare import Comparison, compare
     from actinorm.recording import Acceleration, Counts
 
@@ -32,8 +33,12 @@ __all__ = [
     "MismatchError",
     "OptionError",
     "compare",
+    "describe",
+    "find_rest",
     "info",
+    "label",
     "read",
+    "summarize",
     "to_counts",
 ]
 
@@ -48,8 +53,12 @@ _HOME = {
     "MismatchError": "errors",
     "OptionError": "errors",
     "compare": "norms.compare",
+    "describe": "measures.tables",
+    "find_rest": "measures.tables",
     "info": "io.overview",
+    "label": "measures.tables",
     "read": "io",
+    "summarize": "measures.tables",
     "to_counts": "counts",
 }
 

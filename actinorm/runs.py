@@ -4,7 +4,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def runs(marked: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Where each run of True starts, and where it stops (exclusive)."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    padded = np.zeros(len(flags) + 2, dtype=np.bool_)
+    padded[1:-1] = flags
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]
+
+
+def marked(starts: NDArray[np.intp], stops: NDArray[np.intp], length: int) -> NDArray[np.bool_]:
+    """True inside any of the spans, which may overlap: the inverse of `runs`."""
+    depth = np.bincount(starts, minlength=length + 1) - np.bincount(stops, minlength=length + 1)
+    return np.cumsum(depth[:length]) > 0
+
+
+def long_runs(flags: NDArray[np.bool_], shortest: int) -> NDArray[np.bool_]:
+    """`flags` without its runs shorter than `shortest`."""
+    starts, stops = runs(flags)
+    kept = stops - starts >= shortest
+    return marked(starts[kept], stops[kept], len(flags))

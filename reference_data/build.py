@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from actinorm.measures.daily import measure_days, summarize_days
 from actinorm.measures.metrics import METRICS
-from actinorm.measures.minutes import whole_minutes
+from actinorm.measures.pipeline import score
 from actinorm.measures.protocol import Protocol
+from actinorm.measures.summary import summarize_scored
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.fit import METHOD, fit_centiles
 from actinorm.norms.reference import About, Reference
 from actinorm.norms.store import SUFFIX, write_reference
 from actinorm.norms.weights import reweight
-from actinorm.recording import ACTIGRAPH, Counts
-from actinorm.scoring.cut_points import TROIANO_ADULT, TROIANO_YOUTH
+from actinorm.recording import ACTIGRAPH, Counts, Findings
+from actinorm.scoring.published import TROIANO_ADULT, TROIANO_YOUTH
 from actinorm.scoring.wear import Troiano
 
 PROTOCOL = Protocol(
@@ -37,7 +37,16 @@ PROTOCOL = Protocol(
     fewest_valid_days=4,
     cut_points=(*TROIANO_YOUTH, TROIANO_ADULT),
 )
-SCORED = tuple(metric for metric in METRICS if metric != "valid_days")
+SCORED = (
+    "wear_min",
+    "counts_per_day",
+    "counts_per_minute",
+    "sedentary_min",
+    "light_min",
+    "moderate_min",
+    "vigorous_min",
+    "mvpa_min",
+)
 FIRST_AGE_YEARS, LAST_AGE_YEARS = 6, 85
 # NHANES records everyone from 85 up as 85. Left there, they would pull down the curves of people
 # in their early eighties, so they stand at an assumed mean age.
@@ -68,7 +77,7 @@ def measure_people(folder: Path) -> pd.DataFrame:
     people["sex"] = people["riagendr"].map({1: "male", 2: "female"})
     ages = people["age_years"].to_dict()
     measures = {
-        seqn: summarize_days(measure_days(whole_minutes(counts, PROTOCOL), PROTOCOL, ages[seqn]))
+        seqn: summarize_scored(score(counts, PROTOCOL, ages[seqn], Findings())).values
         for seqn, counts in recordings(folder)
     }
     people = people.join(pd.DataFrame.from_dict(measures, orient="index"))

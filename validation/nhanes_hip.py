@@ -9,17 +9,18 @@ import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
-from timeit import repeat
 
 import numpy as np
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from actinorm.measures.daily import measure_days, summarize_days
 from actinorm.measures.metrics import METRICS
+from actinorm.measures.pipeline import score
+from actinorm.measures.summary import summarize_scored
 from actinorm.norms.shipped import load_reference
 from actinorm.norms.weights import effective_size, weighted_centiles
+from actinorm.recording import Findings
 from actinorm.scoring.wear import Troiano
 from reference_data import build
 
@@ -124,14 +125,6 @@ def top_code_sensitivity(reference, sample):
     show("Median counts_per_day at 85, % change by the age assumed for 85+", pd.DataFrame(rows))
 
 
-def time_a_week(folder):
-    _, minutes = next(pair for pair in build.recordings(folder) if len(pair[1]) == 10_080)
-    seconds = repeat(
-        lambda: summarize_days(measure_days(minutes, build.PROTOCOL, 35)), number=1, repeat=200
-    )
-    print(f"\nA week of minutes is summarised in {1000 * np.median(seconds):.1f} ms")
-
-
 def centile(centiles, percent):
     return centiles.values[:, centiles.percents == percent][:, 0]
 
@@ -180,7 +173,7 @@ def against_adult_summaries(folder):
 
 
 def adult_summary(minutes, protocol):
-    summary = summarize_days(measure_days(minutes, protocol, age_years=30))
+    summary = summarize_scored(score(minutes, protocol, 30, Findings())).values
     return summary["counts_per_day"], summary["mvpa_min"], summary["wear_min"]
 
 
@@ -226,7 +219,6 @@ def main():
     against_wolff_hughes(reference, published)
     top_code_sensitivity(reference, sample)
     against_adult_summaries(folder)
-    time_a_week(folder)
 
 
 if __name__ == "__main__":

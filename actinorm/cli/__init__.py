@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from actinorm import __version__
-from actinorm.cli import compare, recordings
+from actinorm.cli import compare, measures, recordings
 from actinorm.cli.terminal import reporting
 
 app = typer.Typer(
@@ -20,7 +20,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (recordings.info, recordings.counts, compare.compare):
+for command in (
+    recordings.info,
+    recordings.counts,
+    measures.label,
+    measures.rest,
+    measures.describe,
+    measures.summarize,
+    compare.compare,
+):
     app.command()(reporting(command))
 
 

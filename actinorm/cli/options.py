@@ -39,29 +39,38 @@ _READING: dict[str, tuple[str, type, str, str]] = {
 }  # fmt: skip
 
 
-def takes_recording(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command FILE and the reading options; its first parameter receives the record.
+# Likewise for the keywords of `actinorm.label` and its kin.
+_SCORING: dict[str, tuple[str, type, str, str]] = {
+    "age": ("--age", float, "YEARS", "The wearer's age, which chooses the cut-points."),
+    "wear": ("--wear", str, "RULE", "choi, troiano, zero-run or none; parameters follow a colon, "
+             "like choi:shortest_min=60.  [default: troiano at the hip, else choi]"),
+    "sleep": ("--sleep", str, "RULE", "sadeh, cole-kripke or none.  [default: sadeh]"),
+    "rest": ("--rest", str, "RULE", "threshold, tudor-locke or none.  [default: threshold]"),
+    "diary": ("--diary", Path, "FILE", "A sleep diary, to use instead of detecting rest."),
+    "diary_date_order": ("--diary-date-order", str, "ORDER", "dmy, mdy or ymd, for the diary."),
+    "cutpoints": ("--cutpoints", str, "NAME", "A published set, like freedson-adult; bounds per "
+                  "minute, like 100,2020,5999; or none.  [default: by site and age]"),
+    "cutpoint_epoch_s": ("--cutpoint-epoch", int, "S", "The epoch at which minutes per level are "
+                         "counted.  [default: the set's own]"),
+    "bouts": ("--bouts", str, "RULE", "Like mvpa_min=10,mvpa_tolerance_min=2,sedentary_min=30."),
+    "valid_day_min": ("--valid-day-min", int, "MIN", "Wear for a valid day.  [default: 600]"),
+    "valid_days": ("--valid-days", int, "N", "Valid days for a valid recording.  [default: 4]"),
+    "days": ("--days", str, "RULE", "calendar, or 24 h blocks from the start.  [default: calendar]"),
+    "coverage": ("--coverage", float, "SHARE", "How much of a minute must be recorded for it to "
+                 "be scaled up.  [default: 0.5]"),
+    "lfe": ("--lfe", bool, "", "Count raw data with the low-frequency extension."),
+}  # fmt: skip
+_ALWAYS = ("wear", "sleep", "diary", "diary_date_order", "coverage", "lfe")
+
+Command = Callable[..., None]
+
+
+def takes_recording(command: Command) -> Command:
+    """Give a command FILE and the reading options; its `recording` receives the record.
 
     If the command has an `output`, the destination is checked before the file is read.
     """
-    own = list(inspect.signature(command).parameters.values())[1:]
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    reading = [
-        inspect.Parameter(
-            f"read_{name}",
-            keyword,
-            default=None,
-            annotation=Annotated[kind | None, typer.Option(flag, metavar=placeholder, help=text)],
-        )
-        for name, (flag, kind, placeholder, text) in _READING.items()
-    ]
-    parameters = [
-        inspect.Parameter("file", keyword, annotation=_FILE),
-        *(parameter.replace(kind=keyword) for parameter in own),
-        *reading,
-    ]
 
-    @functools.wraps(command)
     def run(*, file: Path, **arguments: Any) -> None:
         from actinorm.io import read
 
@@ -71,8 +80,46 @@ def takes_recording(command: Callable[..., None]) -> Callable[..., None]:
             inputs = [file, *(v for k, v in arguments.items() if _is_input(k, v))]
             check_output(arguments["output"], inputs, TABLE_SUFFIXES)
         options = {name: arguments.pop(f"read_{name}") for name in _READING}
-        command(read(file, **options), **arguments)
+        command(recording=read(file, **options), **arguments)
 
+    file = inspect.Parameter("file", inspect.Parameter.KEYWORD_ONLY, annotation=_FILE)
+    return _declared(run, command, [file, *_own(command, "recording"), *_flags("read_", _READING)])
+
+
+def takes_settings(*names: str) -> Callable[[Command], Command]:
+    """Give a command the options for labelling, and those in `names`; `settings` receives them."""
+    wanted = {name: flag for name, flag in _SCORING.items() if name in (*_ALWAYS, *names)}
+
+    def decorate(command: Command) -> Command:
+        def run(**arguments: Any) -> None:
+            settings = {name: arguments.pop(name) for name in wanted}
+            command(settings=settings, **arguments)
+
+        return _declared(run, command, [*_own(command, "settings"), *_flags("", wanted)])
+
+    return decorate
+
+
+def _own(command: Command, supplied: str) -> list[inspect.Parameter]:
+    parameters = inspect.signature(command).parameters.values()
+    return [p.replace(kind=p.KEYWORD_ONLY) for p in parameters if p.name != supplied]
+
+
+def _flags(prefix: str, table: dict[str, tuple[str, type, str, str]]) -> list[inspect.Parameter]:
+    return [
+        inspect.Parameter(
+            prefix + name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind | None, typer.Option(flag, metavar=placeholder, help=text)],
+        )
+        for name, (flag, kind, placeholder, text) in table.items()
+    ]
+
+
+def _declared(run: Command, command: Command, parameters: list[inspect.Parameter]) -> Command:
+    """`run` under the command's name and help, with the parameters that Typer should see."""
+    functools.update_wrapper(run, command)
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

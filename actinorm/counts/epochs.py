@@ -26,7 +26,21 @@ def sum_seconds(source: str, blocks: Iterable[Floats], epoch_s: int) -> tuple[Fl
     return np.concatenate(epochs), len(pending)
 
 
-def resum(counts: Counts, epoch_s: int) -> Counts:
+def block_sums(values: Floats, group: int, least_coverage: float) -> Floats:
+    """Sums of each `group` values. Where only a share is present, at least `least_coverage`, the
+    sum is scaled up from it. A short last group is summed as it is."""
+    firsts = np.arange(0, len(values), group)
+    absent = np.isnan(values)
+    if group == 1 or least_coverage >= 1 or not absent.any():
+        return np.add.reduceat(values, firsts)
+    coverage = 1 - np.add.reduceat(absent.astype(np.float64), firsts) / np.diff(
+        firsts, append=len(values)
+    )
+    sums = np.add.reduceat(np.where(absent, 0, values), firsts)
+    return sums / np.where(coverage >= least_coverage - 1e-9, coverage, np.nan)
+
+
+def resum(counts: Counts, epoch_s: int, least_coverage: float = 1) -> Counts:
     """Sum stored epochs from the first on, keeping an incomplete last one as ActiLife does."""
     if epoch_s == counts.epoch_s:
         return counts
@@ -50,10 +64,11 @@ def resum(counts: Counts, epoch_s: int) -> Counts:
             f"the last epoch holds only {partial * counts.epoch_s} of its {epoch_s} s; "
             "it is kept, as ActiLife keeps it"
         )
-    firsts = np.arange(0, len(counts), group)
     return replace(
         counts,
-        channels={name: np.add.reduceat(v, firsts) for name, v in counts.channels.items()},
+        channels={
+            name: block_sums(v, group, least_coverage) for name, v in counts.channels.items()
+        },
         epoch_s=epoch_s,
         metadata=counts.metadata.adding(findings),
     )

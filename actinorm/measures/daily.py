@@ -1,74 +1,92 @@
-"""Totals for each day, and their means over the valid days."""
+"""Measures for each day, and their means over the valid days."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.scoring.days import day_edges
-from actinorm.measures.protocol import Protocol
-from actinorm.recording import Counts, Floats
-from actinorm.scoring.cut_points import LEVELS
+from actinorm import clock
+from actinorm.measures.intensity import Flags, intensity_by_day, ratio
+from actinorm.measures.pipeline import Scored
+from actinorm.recording import Floats
+
+_PREFIX_BY_CHANNEL = {"axis1": "", "vm": "vm_"}
+_PEAK_MINUTES = (1, 30)
+# Less than this unrecorded moves a day's totals little.
+_NOTABLE_MIN = 60
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Days:
-    """One value a day. Wear, non-wear and missing minutes add up to the day's length.
-
-    `missing_min` includes spurious minutes, and those before and after the recording.
-    `totals` is keyed by metric.
-    """
+    """One value a day for each metric that the recording and the protocol allow."""
 
     length_min: NDArray[np.int64]
-    non_wear_min: Floats
-    missing_min: Floats
     spurious_min: Floats
     valid: NDArray[np.bool_]
-    totals: dict[str, Floats]
+    values: dict[str, Floats]
 
 
-def measure_days(minutes: Counts, protocol: Protocol, age_years: float) -> Days:
-    """Score wear over the whole run of minutes, so that non-wear may span midnight; then total."""
-    counts = minutes.channel(protocol.channel)
-    spurious = counts >= (protocol.spurious_from_cpm or np.inf)
-    judged = minutes.channel(protocol.wear.channel)
-    present = ~(spurious | np.isnan(counts) | np.isnan(judged))
-    worn = protocol.wear.worn(np.where(present, judged, np.nan))
-    levels = protocol.cut_points_at(age_years).levels(np.where(worn, counts, np.nan))
+def measure_days(scored: Scored) -> Days:
+    labels, protocol = scored.labels, scored.protocol
+    minutes, worn = labels.minutes, labels.worn
+    edges = labels.day_edges.clip(0, len(minutes))
 
-    edges = day_edges(minutes.start, len(minutes))
-    length_min = np.diff(edges)
-    day = np.repeat(np.arange(len(length_min)), np.diff(edges.clip(0, len(minutes))))
+    def by_day(per_minute: Floats | Flags) -> Floats:
+        return np.add.reduceat(per_minute, edges[:-1], dtype=np.float64)
 
-    def by_day(values: Floats | NDArray[np.bool_]) -> Floats:
-        return np.bincount(day, values, len(length_min)).astype(np.float64)
-
-    totals = {"wear_min": by_day(worn), "counts_per_day": by_day(np.where(worn, counts, 0))}
-    totals |= {f"{level}_min": by_day(levels == index) for index, level in enumerate(LEVELS)}
-    totals["mvpa_min"] = totals["moderate_min"] + totals["vigorous_min"]
-    spurious_min = by_day(spurious)
-    valid = totals["wear_min"] >= protocol.valid_day_wear_min
-    if protocol.most_spurious_min is not None:
-        valid &= spurious_min <= protocol.most_spurious_min
+    missing = minutes.missing()
+    values = {
+        "elapsed_min": np.diff(edges).astype(np.float64),
+        "wear_min": by_day(worn),
+        "non_wear_min": by_day(~worn & ~missing),
+        "missing_min": by_day(missing),
+    }
+    if protocol.rest or labels.intervals:
+        values["rest_min"] = by_day(labels.rest)
+    for channel, prefix in _PREFIX_BY_CHANNEL.items():
+        if minutes.has_channel(channel):
+            counts = minutes.channel(channel)
+            total = by_day(np.where(worn, counts, 0))
+            values[f"{prefix}counts_per_day"] = total
+            values[f"{prefix}counts_per_minute"] = ratio(total, values["wear_min"])
+            ranked = [np.sort(counts[a:b][worn[a:b]]) for a, b in pairwise(edges)]
+            for peak in _PEAK_MINUTES:
+                highest = [
+                    day[-peak:].sum() / peak if len(day) >= peak else np.nan for day in ranked
+                ]
+                values[f"{prefix}peak_{peak}_min_cpm"] = np.array(highest)
+    if bounds := protocol.cut_points_at(scored.age_years):
+        values |= intensity_by_day(scored, bounds, by_day)
     return Days(
-        length_min=length_min,
-        non_wear_min=by_day(present & ~worn),
-        missing_min=length_min - by_day(present),
-        spurious_min=spurious_min,
-        valid=valid,
-        totals=totals,
+        length_min=np.diff(labels.day_edges),
+        spurious_min=by_day(missing & False if labels.spurious is None else labels.spurious),
+        valid=labels.valid_days,
+        values=values,
     )
 
 
 def summarize_days(days: Days) -> dict[str, float]:
     """Each metric's mean over the valid days, every day counting alike; NaN when there is none."""
-    valid_days = int(days.valid.sum())
-    means = {
-        metric: float(values[days.valid].mean()) if valid_days else np.nan
-        for metric, values in days.totals.items()
-    }
-    return {
-        "valid_days": valid_days,
-        **means,
-        "counts_per_minute": means["counts_per_day"] / means["wear_min"],
-    }
+    table = np.array(list(days.values.values()))[:, days.valid]
+    known = ~np.isnan(table)
+    means = dict(
+        zip(days.values, ratio(np.nansum(table, axis=1), known.sum(axis=1)).tolist(), strict=True)
+    )
+    for prefix in _PREFIX_BY_CHANNEL.values():
+        if f"{prefix}counts_per_day" in means:
+            means[f"{prefix}counts_per_minute"] = (
+                means[f"{prefix}counts_per_day"] / means["wear_min"]
+            )
+    return {"valid_days": float(days.valid.sum()), **means}
+
+
+def unrecorded_warning(days: Days) -> str | None:
+    unrecorded_min = days.length_min - days.values["elapsed_min"] + days.values["missing_min"]
+    short = days.valid & (unrecorded_min >= _NOTABLE_MIN)
+    if not short.any():
+        return None
+    return (
+        f"{clock.duration_text(60 * unrecorded_min[short].sum())} went unrecorded on {short.sum()} "
+        f"of its {days.valid.sum()} valid days; daily totals are too low if the wearer was up then"
+    )

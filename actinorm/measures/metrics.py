@@ -1,33 +1,228 @@
-"""The one definition of every metric. Names, units and meanings are permanent."""
+"""The one definition of every metric. Names, units and meanings are permanent.
+
+docs/metrics.md is written from here: `python docs/write_metrics.py`.
+"""
 
 from dataclasses import dataclass
+from typing import Literal
+
+from actinorm.recording import ACTIGRAPH
 
 
 @dataclass(frozen=True)
 class Metric:
-    """`levels` lists the cut-points that the metric depends on: its norms step where they do."""
+    """`needs` says what input it takes. `scope` is whether it exists for a day, for the recording,
+    or for both, when the recording's is the mean of its valid days.
+
+    `levels` lists the cut-points that the metric depends on: its norms step where they do.
+    """
 
     unit: str
     meaning: str
+    needs: str
+    scope: Literal["day", "recording", "both"] = "both"
     levels: tuple[str, ...] = ()
 
+    def unit_for(self, count_unit: str) -> str:
+        """Another maker's counts are named, so that nobody takes them for ActiGraph's."""
+        if count_unit == ACTIGRAPH:
+            return self.unit
+        return self.unit.replace("counts", f"{count_unit} counts")
 
-METRICS = {
-    "valid_days": Metric("days", "Days with at least the protocol's minutes of wear"),
-    "wear_min": Metric("min/day", "Worn minutes"),
-    "counts_per_day": Metric("counts/day", "Sum of the counts of worn minutes"),
-    "counts_per_minute": Metric("counts/min", "`counts_per_day` divided by `wear_min`"),
-    "sedentary_min": Metric("min/day", "Worn minutes below the light cut-point", ("light",)),
-    "light_min": Metric(
-        "min/day", "Worn minutes from the light cut-point to below moderate", ("light", "moderate")
+
+def _whole(unit: str, meaning: str, needs: str, *levels: str) -> Metric:
+    return Metric(unit, meaning, needs, "recording", levels)
+
+
+def _by_level(unit: str, meaning: str, *levels: str) -> Metric:
+    return Metric(unit, meaning, f"cut-points for {' and '.join(levels)}", levels=levels)
+
+
+_ANY = "any counts"
+_NIGHT = "a whole main rest interval"
+_SLEEP = "a whole main rest interval; ActiGraph axis1"
+_METS = "ActiGraph counts at the hip; age 6 or more"
+
+WEAR = {
+    "valid_days": _whole("days", "Days with at least the protocol's minutes of wear", _ANY),
+    "valid_recording": _whole("0 or 1", "Whether there are enough valid days", _ANY),
+    "valid_day": Metric("0 or 1", "Whether the day has enough wear", _ANY, "day"),
+    "day_length_min": Metric("min", "1440, or 1380 or 1500 when the clocks change", _ANY, "day"),
+    "elapsed_min": Metric("min/day", "Minutes between the recording's start and end", _ANY),
+    "wear_min": Metric("min/day", "Worn minutes", _ANY),
+    "non_wear_min": Metric("min/day", "Minutes recorded but not worn", _ANY),
+    "missing_min": Metric("min/day", "Minutes in gaps, or spurious", _ANY),
+    "total_elapsed_min": _whole("min", "The recording's length: the sum of the next three", _ANY),
+    "total_wear_min": _whole("min", "Worn minutes, on all days", _ANY),
+    "total_non_wear_min": _whole("min", "Minutes recorded but not worn, on all days", _ANY),
+    "total_missing_min": _whole("min", "Missing minutes, on all days", _ANY),
+}
+
+VOLUME = {
+    f"{prefix}{name}": Metric(unit, meaning.format(channel), channel)
+    for prefix, channel in (("", "axis1"), ("vm_", "vm"))
+    for name, unit, meaning in (
+        ("counts_per_day", "counts/day", "Sum of {} over the worn minutes"),
+        ("counts_per_minute", "counts/min", "The daily sum of {} divided by `wear_min`"),
+        ("peak_1_min_cpm", "counts/min", "The day's highest worn minute of {}"),
+        (
+            "peak_30_min_cpm",
+            "counts/min",
+            "Mean of the day's 30 highest minutes of {}, in any order",
+        ),
+    )
+}
+
+INTENSITY = {
+    "sedentary_min": _by_level("min/day", "Worn time below the light cut-point", "light"),
+    "light_min": _by_level(
+        "min/day", "From the light cut-point to below moderate", "light", "moderate"
     ),
-    "moderate_min": Metric(
+    "moderate_min": _by_level(
+        "min/day", "From the moderate cut-point to below vigorous", "moderate", "vigorous"
+    ),
+    "vigorous_min": _by_level(
         "min/day",
-        "Worn minutes from the moderate cut-point to below vigorous",
-        ("moderate", "vigorous"),
+        "From the vigorous cut-point, to below very vigorous if the set has it",
+        "vigorous",
     ),
-    "vigorous_min": Metric("min/day", "Worn minutes from the vigorous cut-point up", ("vigorous",)),
-    "mvpa_min": Metric(
-        "min/day", "Moderate and vigorous minutes, in bouts of any length", ("moderate",)
+    "very_vigorous_min": _by_level(
+        "min/day", "From the very vigorous cut-point up", "very_vigorous"
+    ),
+    "mvpa_min": _by_level("min/day", "Moderate or harder, in bouts of any length", "moderate"),
+    "mvpa_bouts": _by_level(
+        "bouts/day",
+        "Bouts of MVPA of 10 min or more, with at most 2 easier minutes in 10",
+        "moderate",
+    ),
+    "mvpa_bout_min": _by_level("min/day", "Minutes of MVPA within those bouts", "moderate"),
+    "sedentary_bouts": _by_level("bouts/day", "Unbroken sedentary runs of 30 min or more", "light"),
+    "sedentary_bout_min": _by_level("min/day", "Minutes within those runs", "light"),
+    "sedentary_breaks": _by_level(
+        "breaks/day", "Sedentary minutes followed by an active one", "light"
+    ),
+    "sedentary_to_active_probability": _by_level(
+        "probability", "The share of sedentary minutes followed by an active one", "light"
+    ),
+    "active_to_sedentary_probability": _by_level(
+        "probability", "The share of active minutes followed by a sedentary one", "light"
+    ),
+    "mean_mets": Metric("METs", "Mean energy expenditure over the minutes with a level", _METS),
+    "mvpa_met_min": Metric(
+        "MET min/day", "METs summed over the minutes of MVPA", _METS, levels=("moderate",)
+    ),
+    "weekly_mvpa_min": _whole(
+        "min/week", "Seven times `mvpa_min`", "cut-points for moderate", "moderate"
+    ),
+    "meets_weekly_150_min": _whole(
+        "0 or 1",
+        "Whether weekly MVPA, with vigorous minutes counted twice, reaches 150 min",
+        "cut-points for moderate; an adult",
+    ),
+    "meets_daily_60_min": _whole(
+        "0 or 1", "Whether `mvpa_min` reaches 60", "cut-points for moderate; age under 18"
     ),
 }
+
+REST = {
+    "rest_min": Metric("min/day", "Worn minutes in rest intervals, naps included", _ANY),
+    "nights": _whole(
+        "nights", "Whole main rest intervals, 90% or more worn; the next are their means", _ANY
+    ),
+    "main_rest_min": _whole("min", "Length of the main rest interval", _NIGHT),
+    "rest_onset_h": _whole(
+        "clock hour", "When it begins; a mean around the clock", f"{_NIGHT}; a clock"
+    ),
+    "rest_offset_h": _whole(
+        "clock hour", "When it ends; a mean around the clock", f"{_NIGHT}; a clock"
+    ),
+    "sleep_min": _whole("min", "Minutes scored asleep in it", _SLEEP),
+    "sleep_efficiency_percent": _whole("%", "The share of it scored asleep", _SLEEP),
+    "wake_after_onset_min": _whole("min", "Minutes awake in it, after the first asleep", _SLEEP),
+    "awakenings": _whole("per night", "Runs of those minutes", _SLEEP),
+    "sleep_fragmentation_index": _whole(
+        "%", "Share of minutes with movement, plus share of sleep runs of one minute", _SLEEP
+    ),
+}
+
+_DAY = "a day worn around the clock"
+_CLOCKED = f"{_DAY}; a clock"
+_DAYS = "three days worn around the clock"
+
+RHYTHM = {
+    "interdaily_stability": _whole(
+        "ratio",
+        "IS: the share of the variance of hourly means that the hour of the day explains",
+        _DAYS,
+    ),
+    "intradaily_variability": _whole(
+        "ratio",
+        "IV: the mean square difference between successive hourly means, over their variance",
+        _DAY,
+    ),
+    "relative_amplitude": _whole("ratio", "RA: (M10 - L5) / (M10 + L5)", _DAY),
+    "m10_counts": _whole(
+        "counts/min", "M10: the mean of the most active 10 hours of the average day", _DAY
+    ),
+    "m10_onset_h": _whole("clock hour", "Local time at which M10 starts", _CLOCKED),
+    "l5_counts": _whole(
+        "counts/min", "L5: the mean of the least active 5 hours of the average day", _DAY
+    ),
+    "l5_onset_h": _whole("clock hour", "Local time at which L5 starts", _CLOCKED),
+    "cosinor_mesor": _whole(
+        "counts/min", "Midline of the 24-hour cosine fitted to worn minutes", _DAY
+    ),
+    "cosinor_amplitude": _whole(
+        "counts/min", "Height of that cosine's peak above its midline", _DAY
+    ),
+    "cosinor_acrophase_h": _whole("clock hour", "Local time of that cosine's peak", _CLOCKED),
+    "cosinor_r2": _whole(
+        "ratio", "Share of the variance of worn minutes that the cosine explains", _DAY
+    ),
+    "sleep_regularity_index": _whole(
+        "-100 to 100",
+        "SRI: 200 times the share of minutes in the same state as a day before, minus 100",
+        _DAYS,
+    ),
+    "sample_entropy": _whole(
+        "nats", "Sample entropy of 5-minute means, with m = 2 and r = 0.2 SD", _DAY
+    ),
+    "dfa_alpha": _whole(
+        "exponent", "Detrended fluctuation exponent of minutes, from 10 to 120 minutes", _DAY
+    ),
+}
+
+_SERIES = "5 blocks in the segment"
+
+# A descriptor is one of these, for a segment, a decimation and a channel.
+FEATURES = {
+    "mean": Metric("counts/s", "Mean of the blocks", _SERIES),
+    "median": Metric("counts/s", "Median of the blocks", _SERIES),
+    "sd": Metric("counts/s", "Standard deviation, with divisor n - 1", _SERIES),
+    "cv": Metric("ratio", "`sd` over `mean`", f"{_SERIES}; some movement"),
+    "iqr": Metric("counts/s", "Third quartile less first, by Hazen's rule", _SERIES),
+    "skewness": Metric("ratio", "Third standardised moment, uncorrected", f"{_SERIES} that vary"),
+    "kurtosis": Metric(
+        "ratio", "Fourth standardised moment: 3 for a normal law", f"{_SERIES} that vary"
+    ),
+    "ctm_<radius>": Metric(
+        "share",
+        "Central tendency measure: the share of pairs of successive differences that lie within the radius, in counts/s, of zero",
+        "5 runs of three blocks",
+    ),
+    "p00 to p22": Metric(
+        "share",
+        "How often a block in the low (0), middle (1) or high (2) third is followed by one in each third",
+        "5 pairs of blocks",
+    ),
+    "entropy": Metric("nats", "Shannon entropy of those nine shares", "5 pairs of blocks"),
+}
+
+GROUPS = {
+    "Wear": WEAR,
+    "Volume": VOLUME,
+    "Intensity": INTENSITY,
+    "Rest and sleep": REST,
+    "The 24-hour rhythm": RHYTHM,
+}
+METRICS = {name: metric for group in GROUPS.values() for name, metric in group.items()}

@@ -6,7 +6,26 @@ from typing import Literal
 
 from actinorm.errors import MismatchError, OptionError
 from actinorm.scoring.cut_points import CutPoints
-from actinorm.scoring.wear import Troiano
+from actinorm.scoring.rest import Threshold
+from actinorm.scoring.sleep import SleepRule
+from actinorm.scoring.tudor_locke import TudorLocke
+from actinorm.scoring.wear import WearRule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bouts:
+    """A bout of MVPA lasts `mvpa_min` or more, with at most `mvpa_tolerance_min` easier minutes in
+    any `mvpa_min`. A sedentary bout is `sedentary_min` or more without a break."""
+
+    mvpa_min: int = 10
+    mvpa_tolerance_min: int = 2
+    sedentary_min: int = 30
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.mvpa_tolerance_min < self.mvpa_min <= 1_440 or self.sedentary_min < 1:
+            raise OptionError(
+                "--bouts", "a length is out of range", "give 1 to 1440, and a smaller tolerance"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,42 +41,68 @@ class Protocol:
         A day with more such minutes is not valid: the rest of it cannot be trusted either.
     valid_day_wear_min, fewest_valid_days
         The wear that makes a day valid, and the valid days that make a recording valid.
-    cut_points
-        One set for each span of age.
+    cut_points, cut_point_epoch_s
+        One set for each span of age, and the epoch at which minutes per level are counted.
+    channel
+        What spurious minutes are judged on.
+    least_coverage
+        The share of a minute that must be present. Its counts are scaled up from that share.
+    keep_partial_minute
+        Whether stored epochs at the end that do not fill a minute make one, as in ActiLife.
+    days
+        From local midnight to midnight, or blocks of 24 h from the start.
+    rest_is_worn
+        Whether rest overrules the wear rule, which can take a still night for non-wear.
+    levels_in_rest
+        Whether minutes of rest count towards sedentary time and the other levels.
     """
 
-    site: str
+    site: str | None
     unit: str
     lfe: bool
     channel: Literal["axis1", "vm"]
     epoch_s: Literal[60] = 60
-    wear: Troiano
+    wear: WearRule
     spurious_from_cpm: float | None = None
     most_spurious_min: int | None = None
     valid_day_wear_min: int
     fewest_valid_days: int
     cut_points: tuple[CutPoints, ...]
+    cut_point_epoch_s: int = 60
+    least_coverage: float = 1
+    keep_partial_minute: bool = False
+    days: Literal["calendar", "blocks"] = "calendar"
+    sleep: SleepRule | None = None
+    rest: Threshold | TudorLocke | None = None
+    rest_is_worn: bool = False
+    levels_in_rest: bool = True
+    bouts: Bouts = Bouts()
 
     def __post_init__(self) -> None:
-        if self.valid_day_wear_min < 1 or self.fewest_valid_days < 1:
+        if not 1 <= self.valid_day_wear_min <= 1_500 or self.fewest_valid_days < 1:
             raise OptionError(
-                "protocol", "it asks for no wear at all", "require at least 1 minute and 1 day"
+                "protocol",
+                "its valid day or valid recording is out of range",
+                "require from 1 to 1440 minutes, and at least 1 day",
             )
-        measured = (self.site, self.channel, self.epoch_s)
-        for bounds in self.cut_points:
-            if (bounds.site, bounds.channel, bounds.epoch_s) != measured:
-                raise OptionError(
-                    "protocol",
-                    f"the {bounds.name} cut-points are for another site, channel or epoch",
-                    f"use a set for {self.channel} per {self.epoch_s} s at the {self.site}",
-                )
+        if not 0 < self.least_coverage <= 1:
+            raise OptionError("--coverage", "it is out of range", "give a share above 0, up to 1")
+        if self.cut_point_epoch_s < 1 or 60 % self.cut_point_epoch_s:
+            raise OptionError(
+                "--cutpoint-epoch", "it does not divide a minute", "use 1, 5, 15, ..."
+            )
+        if isinstance(self.rest, TudorLocke) and not self.sleep:
+            raise OptionError("--rest", "Tudor-Locke needs minutes scored for sleep", "add --sleep")
 
-    def cut_points_at(self, age_years: float) -> CutPoints:
+    def cut_points_at(self, age_years: float | None) -> CutPoints | None:
+        """None if the protocol has no cut-points at all."""
         for bounds in self.cut_points:
-            if bounds.suits_age(age_years):
+            if bounds.suits_age(age_years or 0):
                 return bounds
+        if not self.cut_points:
+            return None
         raise MismatchError(
-            "protocol", f"it has no cut-points for age {age_years:g}", "check the age"
+            "protocol", f"it has no cut-points for age {age_years}", "check the age"
         )
 
     def steps_years(self, levels: tuple[str, ...]) -> tuple[int, ...]:

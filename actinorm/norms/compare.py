@@ -8,9 +8,9 @@ import pandas as pd
 
 from actinorm.errors import MismatchError, warn
 from actinorm.io import as_recording
-from actinorm.measures.daily import measure_days, summarize_days
 from actinorm.measures.metrics import METRICS
-from actinorm.measures.minutes import whole_minutes
+from actinorm.measures.pipeline import score
+from actinorm.measures.summary import summarize_scored
 from actinorm.norms import match
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.person import Person, identify
@@ -104,12 +104,13 @@ def _rows(
 ) -> list[_Row]:
     source, name = recording.metadata.source, reference.about.name
     centiles = match.centiles_for(source, reference, person)
-    minutes = whole_minutes(recording, reference.protocol)
+    scored = score(recording, reference.protocol, person.age_years, findings)
+    minutes = scored.labels.minutes
     counted.notes += minutes.metadata.notes
     counted.warnings += minutes.metadata.warnings
-    days = measure_days(minutes, reference.protocol, person.age_years)
+    summary = summarize_scored(scored)
+    days, values = summary.days, summary.values
     match.require_valid_day(source, days, reference.protocol)
-    values = summarize_days(days)
 
     findings.warnings += [f"{name}: {caution}" for caution in reference.about.cautions]
     findings.warnings += match.device_warnings(recording, minutes, reference)
@@ -124,7 +125,7 @@ def _rows(
 
     rows = []
     for metric, definition in METRICS.items():
-        value = float(values[metric])
+        value = float(values.get(metric, np.nan))
         row: _Row = {"reference": name, "metric": metric, "value": value, "unit": definition.unit}
         if metric in centiles:
             rows.append(row | _score(metric, value, centiles[metric], person, findings))

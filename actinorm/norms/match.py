@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from actinorm.clock import duration_text
 from actinorm.errors import MismatchError
-from actinorm.measures.daily import Days
+from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import Centiles
@@ -12,8 +11,6 @@ from actinorm.norms.person import Person
 from actinorm.norms.reference import Reference
 from actinorm.recording import Acceleration, Counts, Recording
 
-# Less than this missing from a day moves its totals little.
-_NOTABLE_MISSING_MIN = 60
 # Under 4 h off leaves no room for a night's sleep.
 _WORN_IN_BED_MIN = 20 * 60
 
@@ -54,7 +51,7 @@ def centiles_for(source: str, reference: Reference, person: Person) -> dict[str,
 def require_valid_day(source: str, days: Days, protocol: Protocol) -> None:
     if days.valid.any():
         return
-    most_min = days.totals["wear_min"].max()
+    most_min = days.values["wear_min"].max()
     if most_min >= protocol.valid_day_wear_min or days.spurious_min.sum() > most_min:
         raise MismatchError(
             source,
@@ -118,12 +115,8 @@ def day_warnings(minutes: Counts, days: Days, reference: Reference) -> Iterator[
             f"{spurious_min:,.0f} min with {protocol.spurious_from_cpm:,.0f} counts or more "
             f"are left out as spurious, as in {name}"
         )
-    missing_min = days.missing_min[days.valid & (days.missing_min >= _NOTABLE_MISSING_MIN)]
-    if len(missing_min):
-        yield (
-            f"{duration_text(60 * missing_min.sum())} went unrecorded on {len(missing_min)} of its "
-            f"{valid_days} valid days; daily totals are too low if the wearer was up then"
-        )
+    if warning := unrecorded_warning(days):
+        yield warning
 
 
 def wear_warnings(wear_min: float, usual_wear_min: float, name: str) -> Iterator[str]:

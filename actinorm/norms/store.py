@@ -24,8 +24,8 @@ from actinorm.io.write import atomic_file
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.reference import About, Reference
-from actinorm.norms.typed_json import UnknownSettingError, record_from
 from actinorm.recording import Floats
+from actinorm.typed_json import UnknownSettingError, record_from
 
 FORMAT = "actinorm-reference"
 FORMAT_VERSION = 1

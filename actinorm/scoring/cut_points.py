@@ -1,4 +1,4 @@
-"""Published bounds between levels of intensity, as cited data."""
+"""Bounds between levels of intensity, and the level of each epoch."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,71 +8,71 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm.errors import OptionError
-from actinorm.recording import Floats
+from actinorm.recording import ACTIGRAPH, Floats
 
-LEVELS = ("sedentary", "light", "moderate", "vigorous")
+LEVELS = ("sedentary", "light", "moderate", "vigorous", "very_vigorous")
+SEDENTARY, LIGHT, MODERATE, VIGOROUS, VERY_VIGOROUS = range(len(LEVELS))
+NO_LEVEL = -1
 
 
 @dataclass(frozen=True, kw_only=True)
 class CutPoints:
-    """The inclusive lower bound of each level, in counts per `epoch_s`; below light is sedentary.
+    """The inclusive lower bound of each level, in counts per `epoch_s`, or in mg for ENMO.
 
-    The set is for ages from `age_from_years` up to, and not including, `age_below_years`.
+    None is a bound that the set does not give. `per_minute` holds the bounds given, as published
+    for 60 s, where that is not plain scaling. The set is for ages from `age_from_years` up to, and
+    not including, `age_below_years`.
     """
 
     name: str
     citation: str
-    site: str
-    channel: Literal["axis1", "vm"]
+    site: str | None
+    channel: Literal["axis1", "vm", "enmo"]
     epoch_s: int
     age_from_years: int
     age_below_years: int | None
-    light: float
+    light: float | None
     moderate: float
-    vigorous: float
+    vigorous: float | None
+    very_vigorous: float | None = None
+    per_minute: tuple[float, ...] = ()
+    unit: str = ACTIGRAPH
 
     def __post_init__(self) -> None:
-        if not all(low < high for low, high in pairwise((0, *self.bounds))):
+        given = [bound for bound in self.bounds if bound is not None]
+        rising = all(low < high < np.inf for low, high in pairwise((0, *given)))
+        skips = self.very_vigorous is not None and self.vigorous is None
+        if not rising or skips or len(self.per_minute) not in (0, len(given)) or self.epoch_s < 1:
             raise OptionError(
-                "cut-points", f"{self.bounds} do not rise", "give light < moderate < vigorous"
+                "--cutpoints", f"{given} do not rise", "give 0 < light < moderate < vigorous"
             )
 
     @property
-    def bounds(self) -> tuple[float, ...]:
-        return (self.light, self.moderate, self.vigorous)
+    def bounds(self) -> tuple[float | None, ...]:
+        return (self.light, self.moderate, self.vigorous, self.very_vigorous)
 
     def suits_age(self, age_years: float) -> bool:
         return self.age_from_years <= age_years < (self.age_below_years or np.inf)
 
-    def levels(self, counts: Floats) -> NDArray[np.intp]:
-        """Each epoch's index in LEVELS, or -1 where it is missing."""
-        return np.where(np.isnan(counts), -1, np.searchsorted(self.bounds, counts, side="right"))
+    def defines(self, level: int) -> bool:
+        """A level needs its own bound and the next, unless it is the highest of vigorous ones."""
+        needed = (self.light, self.light, self.vigorous, self.vigorous, self.very_vigorous)
+        return needed[level] is not None
 
+    def level_names(self) -> list[str]:
+        """Where a bound is absent, two levels cannot be told apart and share one name."""
+        merged = ("below_moderate", "below_moderate", "mvpa", "", "")
+        return [name if self.defines(i) else merged[i] for i, name in enumerate(LEVELS)]
 
-def _troiano(name: str, first: int, below: int | None, moderate: int, vigorous: int) -> CutPoints:
-    return CutPoints(
-        name=name,
-        citation="Troiano et al. 2008, Med Sci Sports Exerc 40:181",
-        site="hip",
-        channel="axis1",
-        epoch_s=60,
-        age_from_years=first,
-        age_below_years=below,
-        light=100,
-        moderate=moderate,
-        vigorous=vigorous,
-    )
+    def levels(self, values: Floats, epoch_s: int = 60) -> NDArray[np.intp]:
+        """Each epoch's index in LEVELS, or NO_LEVEL where it is missing.
 
-
-# Youth bounds are 4 and 7 METs; the adults' are 3 and 6, hence the step at 18.
-_TROIANO_YOUTH_BY_AGE = {
-    6: (1400, 3758), 7: (1515, 3947), 8: (1638, 4147), 9: (1770, 4360),
-    10: (1910, 4588), 11: (2059, 4832), 12: (2220, 5094), 13: (2393, 5375),
-    14: (2580, 5679), 15: (2781, 6007), 16: (3000, 6363), 17: (3239, 6751),
-}  # fmt: skip
-
-TROIANO_YOUTH = tuple(
-    _troiano("troiano-youth", age, age + 1, *bounds)
-    for age, bounds in _TROIANO_YOUTH_BY_AGE.items()
-)
-TROIANO_ADULT = _troiano("troiano-adult", 18, None, 2020, 5999)
+        At another epoch than the set's, counts are scaled to a minute, unrounded, and compared with
+        the bounds per minute, as ActiLife does. ENMO is a mean and needs no scaling.
+        """
+        given = np.array([bound for bound in self.bounds if bound is not None])
+        if epoch_s != self.epoch_s and self.channel != "enmo":
+            given = np.array(self.per_minute) if self.per_minute else given * 60 / self.epoch_s
+            values = values * 60 / epoch_s
+        levels = np.searchsorted(given, values, side="right") + (self.light is None)
+        return np.where(np.isnan(values), NO_LEVEL, levels)

@@ -24,6 +24,8 @@ class Labels:
     intervals: tuple[Interval, ...]
     day_edges: NDArray[np.int64]
     valid_days: NDArray[np.bool_]
+    # Minutes too high to be believed, which `minutes` holds as missing.
+    spurious: NDArray[np.bool_] | None = None
 
     def day_of_minutes(self) -> NDArray[np.intp]:
         lengths = np.diff(self.day_edges.clip(0, len(self.minutes)))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from actinorm.compute import kernel
 from actinorm.errors import OptionError
 from actinorm.recording import Floats
+from actinorm.runs import long_runs, marked, runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +41,7 @@ class Troiano:
             self.stop_level_cpm,
             self.zero_from_cpm or 0,
         )
-        if not (self.shortest_min >= 1 and all(amount >= 0 for amount in amounts)):
-            raise OptionError(
-                "wear rule",
-                "one of Troiano's parameters is out of range",
-                "give a length of 1 minute or more, and nothing negative",
-            )
+        _check(self.shortest_min, *amounts)
 
     def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
         """True for each worn minute. A missing minute is not worn."""
@@ -62,6 +58,80 @@ class Troiano:
             self.consecutive_spikes,
         )
         return worn
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choi:
+    """Choi's non-wear rule (Med Sci Sports Exerc 2011;43:357), as ActiLife applies it.
+
+    Non-wear is a run of zeros of at least `shortest_min`. Up to `spike_tolerance_min` minutes of
+    movement, however large, count as zeros when `window_min` of zeros lie on both sides. Unlike
+    the authors' own package, ActiLife first joins spikes that fewer zeros than the tolerance
+    separate. Missing minutes are stepped over, as in `Troiano`.
+    """
+
+    rule: Literal["choi"] = "choi"
+    channel: Literal["axis1", "vm"] = "axis1"
+    shortest_min: int = 90
+    window_min: int = 30
+    spike_tolerance_min: int = 2
+
+    def __post_init__(self) -> None:
+        _check(self.shortest_min, self.window_min, self.spike_tolerance_min)
+
+    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+        worn = ~np.isnan(counts_per_min)
+        zero = long_runs(counts_per_min[worn] == 0, self.spike_tolerance_min)
+        starts, stops = runs(zero)
+        quiet = stops - starts >= self.window_min
+        forgiven = quiet[:-1] & quiet[1:] & (starts[1:] - stops[:-1] <= self.spike_tolerance_min)
+        zero |= marked(stops[:-1][forgiven], starts[1:][forgiven], len(zero))
+        worn[worn] = ~long_runs(zero, self.shortest_min)
+        return worn
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZeroRun:
+    """Non-wear is any run of zeros of at least `shortest_min`; any count ends it.
+
+    From Flórez Parra (2015, BSc thesis, Universidad Autónoma de Madrid). Departure: it is judged
+    on minutes, not on 2 s epochs, so a run can be up to two minutes shorter.
+    """
+
+    rule: Literal["zero-run"] = "zero-run"
+    channel: Literal["axis1", "vm"] = "axis1"
+    shortest_min: int = 60
+
+    def __post_init__(self) -> None:
+        _check(self.shortest_min)
+
+    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+        worn = ~np.isnan(counts_per_min)
+        worn[worn] = ~long_runs(counts_per_min[worn] == 0, self.shortest_min)
+        return worn
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlwaysWorn:
+    """Every minute that was recorded counts as worn."""
+
+    rule: Literal["none"] = "none"
+    channel: Literal["axis1", "vm"] = "axis1"
+
+    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+        return ~np.isnan(counts_per_min)
+
+
+WearRule = Troiano | Choi | ZeroRun | AlwaysWorn
+
+
+def _check(shortest_min: int, *amounts: float) -> None:
+    if not (shortest_min >= 1 and all(amount >= 0 for amount in amounts)):
+        raise OptionError(
+            "--wear",
+            "one of the rule's parameters is out of range",
+            "give a length of 1 minute or more, and nothing negative",
+        )
 
 
 @kernel

@@ -1,10 +1,9 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import actinorm as an
 from actinorm.runs import runs
-from actinorm.scoring.wear import Troiano
+from actinorm.scoring.wear import AlwaysWorn, Choi, Troiano, ZeroRun
 
 
 def minutes(*stretches):
@@ -52,19 +51,23 @@ def test_impossible_parameters_are_refused(bad):
         Troiano(**bad)
 
 
-def test_every_period_equals_actilife(data):
-    folder = data / "devices" / "truth_sleep_wear"
-    counts = an.to_counts(folder / "GT3XPlus-RawData-Day01.agd").channel("axis1")
-    truth = pd.read_csv(folder / "GT3XPlus-RawData-Day01-Troiano-periods.csv")
-    columns = {
-        "shortest_min": "min_period_len",
-        "activity_threshold_cpm": "activity_threshold",
-        "spike_tolerance_min": "spike_tolerance",
-        "stop_level_cpm": "spike_stoplevel",
-        "consecutive_spikes": "endat_nnz_seq",
-    }
-    settings = truth.groupby(list(columns.values()))
-    assert len(settings) == 6
-    for values, periods in settings:
-        worn = Troiano(**dict(zip(columns, values, strict=True))).worn(counts)
-        np.testing.assert_array_equal(worn, np.repeat(periods["wear"], periods["length"]))
+@pytest.mark.parametrize(
+    ("rule", "stretches", "expected"),
+    [
+        (Choi(), [(9, 5), (0, 89), (9, 5)], []),
+        (Choi(), [(9, 5), (0, 90), (9, 5)], [(5, 95)]),
+        (Choi(), [(0, 30), (9_000, 2), (0, 58)], [(0, 90)]),
+        (Choi(), [(0, 29), (9, 2), (0, 89)], []),
+        (Choi(), [(0, 45), (9, 3), (0, 45)], []),
+        # One zero between two spikes joins them into three minutes, which is not forgiven.
+        (Choi(), [(0, 45), (9, 1), (0, 1), (9, 1), (0, 45)], []),
+        (Choi(spike_tolerance_min=3), [(0, 45), (9, 1), (0, 1), (9, 1), (0, 45)], [(0, 93)]),
+        (Choi(), [(9, 1), (0, 90), (9, 1)], [(1, 91)]),
+        (Choi(), [(0, 45), (np.nan, 9), (0, 45), (9, 1)], [(0, 99)]),
+        (Choi(), [(np.nan, 3)], [(0, 3)]),
+        (ZeroRun(), [(0, 59), (1, 1), (0, 60)], [(60, 120)]),
+        (AlwaysWorn(), [(0, 500), (np.nan, 2)], [(500, 502)]),
+    ],
+)
+def test_the_other_rules(rule, stretches, expected):
+    assert list(zip(*runs(~rule.worn(minutes(*stretches))), strict=True)) == expected

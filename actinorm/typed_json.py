@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 _Record = TypeVar("_Record")
 
@@ -28,8 +28,10 @@ def _convert(kind: Any, data: object, name: str) -> object:
         if not any(type(data) is type(choice) and data == choice for choice in arguments):
             raise UnknownSettingError(f"{name} = {data!r:.40}")
         return data
-    if origin is UnionType and arguments[1:] == (NoneType,):
-        return None if data is None else _convert(arguments[0], data, name)
+    if origin in (UnionType, Union):
+        if data is None and NoneType in arguments:
+            return None
+        return _convert(_alternative(arguments, data, name), data, name)
     if origin is tuple and isinstance(data, list):
         return tuple(_convert(arguments[0], item, name) for item in data)
     if origin is dict and isinstance(data, dict):
@@ -40,3 +42,14 @@ def _convert(kind: Any, data: object, name: str) -> object:
     elif type(data) is kind:
         return data
     raise ValueError(f"{name} cannot be {data!r:.40}")
+
+
+def _alternative(kinds: tuple[Any, ...], data: object, name: str) -> Any:
+    """Of several records, the one whose `rule` the data name."""
+    first, *others = (kind for kind in kinds if kind is not NoneType)
+    if not others or not isinstance(data, dict):
+        return first
+    for kind in (first, *others):
+        if kind.rule == data.get("rule"):
+            return kind
+    raise UnknownSettingError(f"{name} = {data.get('rule')!r:.40}")

@@ -1,0 +1,114 @@
+"""`label`, `rest`, `describe` and `summarize`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import actinorm
+from actinorm.cli.options import Output, takes_recording, takes_settings
+from actinorm.cli.terminal import say
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    import pandas as pd
+
+    from actinorm.recording import Recording
+
+_REST_ON_A_TERMINAL = [
+    "start", "end", "main", "duration_min", "sleep_min", "efficiency_percent", "awakenings"
+]  # fmt: skip
+
+
+def _emit(
+    table: "pd.DataFrame", recording: "Recording", output: "Path | None", show: Any = None
+) -> None:
+    from actinorm.cli.output import emit
+
+    emit(table, output, show)
+    for note in table.attrs["notes"][len(recording.metadata.notes) :]:
+        say("note", note)
+
+
+@takes_recording
+@takes_settings("age", "rest", "cutpoints")
+def label(recording: "Recording", settings: Any, output: Output = None) -> None:
+    """Label each minute with wear, sleep, rest and intensity."""
+    _emit(actinorm.label(recording, **settings), recording, output)
+
+
+@takes_recording
+@takes_settings()
+def rest(
+    recording: "Recording",
+    settings: Any,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            "--method",
+            "--rest",
+            metavar="RULE",
+            help="threshold, or ActiLife's tudor-locke; parameters follow a colon.",
+        ),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Find rest intervals, with their sleep measures."""
+    from actinorm.cli.output import show_table
+
+    def show(table: "pd.DataFrame") -> None:
+        show_table(table[_REST_ON_A_TERMINAL])
+        typer.echo(f"\n-o FILE writes all {table.shape[1]} columns.")
+
+    _emit(actinorm.find_rest(recording, rest=method, **settings), recording, output, show)
+
+
+@takes_recording
+@takes_settings("rest", "valid_day_min", "days")
+def describe(
+    recording: "Recording",
+    settings: Any,
+    radii: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="Radii of the central tendency measure, like 0,0.5,2."),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Compute the descriptors, per segment, decimation and channel."""
+    try:
+        radii_cps = None if radii is None else [float(radius) for radius in radii.split(",")]
+    except ValueError as error:
+        raise actinorm.OptionError(
+            "--radii", f"{radii!r} is not a list", "write 0,0.5,2"
+        ) from error
+    _emit(actinorm.describe(recording, radii_cps=radii_cps, **settings), recording, output)
+
+
+@takes_recording
+@takes_settings(
+    "age", "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
+)
+def summarize(
+    recording: "Recording",
+    settings: Any,
+    by: Annotated[str | None, typer.Option(metavar="day", help="Give each day's values.")] = None,
+    output: Output = None,
+) -> None:
+    """Summarise wear, volume, intensity, sleep and the 24-hour rhythm."""
+    _emit(actinorm.summarize(recording, by=by, **settings), recording, output, _show_summary)
+
+
+def _show_summary(table: "pd.DataFrame") -> None:
+    from actinorm.cli.output import show_table
+
+    known = table[table["value"].notna().groupby(table["metric"]).transform("any")]
+    if "day" in table:
+        days = known.pivot(index="metric", columns="day", values="value")
+        # Month and day are enough to head a column.
+        days = days.loc[known["metric"].unique()].rename(columns=lambda day: str(day)[-5:])
+        for first in range(0, days.shape[1], 7):
+            show_table(days.iloc[:, first : first + 7].reset_index())
+    else:
+        show_table(known)
+    if hidden := table["metric"].nunique() - known["metric"].nunique():
+        typer.echo(f"\n{hidden} metrics that this recording does not allow are not shown.")
