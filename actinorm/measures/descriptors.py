@@ -50,7 +50,7 @@ class Descriptors:
     fewest_values: int = 5
 
     def __post_init__(self) -> None:
-        tidied = {
+        tidied: dict[str, list[Any]] = {
             "segments": [choose("--segment", name, SEGMENTS) for name in _listed(self.segments)],
             "epochs_s": [_epoch_s(value) for value in _listed(self.epochs_s)],
             "channels": [choose("--channel", name, CHANNELS) for name in _listed(self.channels)],
@@ -175,7 +175,7 @@ def _check(counts: Counts, labels: Labels, epochs_s: list[int], channels: list[s
 
 def _in_epochs(minutes: Stretches, counts: Counts, labels: Labels) -> Stretches:
     """The epochs wholly inside each stretch. Seconds after the last whole minute go with it."""
-    epochs = (60 * minutes + [counts.epoch_s - 1, 0]) // counts.epoch_s
+    epochs: Stretches = (60 * minutes + np.array([counts.epoch_s - 1, 0])) // counts.epoch_s
     epochs[minutes[:, 1] == len(labels.worn), 1] = len(counts)
     return epochs
 
