@@ -106,7 +106,7 @@ def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
         present = complete_rows(samples_g)
         time_s, samples_g = time_s[present], samples_g[present]
     steps_s = np.diff(time_s)
-    signal_g = by_time.to_30_hz(time_s, steps_s, samples_g, window.rate_hz, seconds)
+    signal_g = by_time.to_30_hz(time_s, steps_s, samples_g, window.rate_hz, window.from_s, seconds)
     sparse = np.diff(np.searchsorted(time_s, np.arange(seconds + 1))) < _FEWEST_SAMPLES_PER_S
     signal_g.reshape(seconds, -1)[sparse] = np.nan
 

@@ -131,6 +131,16 @@ def test_vibration_does_not_fold_into_counts(write):
     assert not axes_of(counts)[1:].any()
 
 
+def test_a_hole_changes_no_count_far_from_it(write):
+    values = np.tile(XYZ, (2, 1))
+    blocks = build.blocks(np.hstack([values, values]), WITH_GYROSCOPE, true_hz=98.4)
+    whole = axes_of(an.to_counts(write(build.cwa(blocks)), epoch_s=1))
+    # One such block lasts 0.41 s, from 81.3 s on, which is short enough to be bridged.
+    holed = axes_of(an.to_counts(write(build.cwa(blocks[:200], blocks[201:])), epoch_s=1))
+    np.testing.assert_array_equal(holed[:80], whole[:80])
+    np.testing.assert_array_equal(holed[120:], whole[120:])
+
+
 def test_counts_do_not_depend_on_block_size_or_packing(write, tmp_path, monkeypatch):
     content = build.cwa(BLOCKS)
     whole = axes_of(an.to_counts(write(content), epoch_s=1))
@@ -221,6 +231,7 @@ class TestDamage:
         assert_blocks_kept(write(build.cwa(build.sealed(blocks))), without(0, 1))
 
 
+@pytest.mark.usefixtures("_any_block_size")
 def test_a_dead_sensor_is_missing_not_still(write):
     values = XYZ.copy()
     values[3000:3500] = 0
