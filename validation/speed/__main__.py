@@ -4,9 +4,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import counts
+from validation.speed import counts, readers
 
-BENCHMARKS = (counts.in_memory, counts.gt3x, counts.csv, counts.start_up)
+BENCHMARKS = (
+    counts.in_memory,
+    counts.gt3x,
+    counts.csv,
+    readers.cwa,
+    readers.geneactiv_bin,
+    counts.start_up,
+)
 
 if __name__ == "__main__":
     known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
