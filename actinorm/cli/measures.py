@@ -57,7 +57,11 @@ def rest(
     from actinorm.cli.output import show_table
 
     def show(table: "pd.DataFrame") -> None:
-        show_table(table[_REST_ON_A_TERMINAL])
+        shown = table[_REST_ON_A_TERMINAL].rename(columns={"efficiency_percent": "efficiency"})
+        if shown["start"].dtype.kind == "M":
+            shown["start"] = shown["start"].dt.strftime("%Y-%m-%d %H:%M")
+            shown["end"] = shown["end"].dt.strftime("%H:%M")
+        show_table(shown)
         typer.echo(f"\n-o FILE writes all {table.shape[1]} columns.")
 
     _emit(actinorm.find_rest(recording, rest=method, **settings), recording, output, show)

@@ -55,7 +55,7 @@ _SCORING: dict[str, tuple[str, type, str, str]] = {
     "bouts": ("--bouts", str, "RULE", "Like mvpa_min=10,mvpa_tolerance_min=2,sedentary_min=30."),
     "valid_day_min": ("--valid-day-min", int, "MIN", "Wear for a valid day.  [default: 600]"),
     "valid_days": ("--valid-days", int, "N", "Valid days for a valid recording.  [default: 4]"),
-    "days": ("--days", str, "RULE", "calendar, or 24 h blocks from the start.  [default: calendar]"),
+    "days": ("--days", str, "RULE", "calendar, or blocks of 24 h.  [default: calendar]"),
     "coverage": ("--coverage", float, "SHARE", "How much of a minute must be recorded for it to "
                  "be scaled up.  [default: 0.5]"),
     "lfe": ("--lfe", bool, "", "Count raw data with the low-frequency extension."),

@@ -22,7 +22,7 @@ _BY_BYTES = {
     b"PAR1": "table",
 }
 _BY_TEXT = {
-    r"[^\n]*Data (Table )?File Created By": "formats.actilife_csv",
+    r"([^\n]*\n){0,5}[^\n]*Data (Table )?File Created By": "formats.actilife_csv",
     r"Device Identity": "formats.geneactiv",
     # A maker's banner, perhaps below a line or two. A remark that only names the maker is not one.
     r"([^\n]*\n){0,3}[\" ]*(Actiware[ -]Export ?(File|datei|bestand)\b"

@@ -58,13 +58,16 @@ def _level_shares(scored: Scored, bounds: CutPoints, levels: NDArray[np.intp]) -
         return [(levels == level).astype(np.float64) for level in range(len(LEVELS))]
     short = bounds.levels(_values(scored, bounds, epoch_s), epoch_s)
     firsts = np.arange(0, len(short), 60 // epoch_s)
-    epochs = [
-        np.add.reduceat(short == level, firsts, dtype=np.float64) for level in range(len(LEVELS))
-    ]
     # The epochs present stand for their whole minute, or for what there is of the last one.
     length_min = np.diff(firsts, append=len(short)) * epoch_s / 60
-    weight = (levels != NO_LEVEL) * length_min / np.maximum(np.sum(epochs, axis=0), 1)
-    return [weight * count for count in epochs]
+    present = np.add.reduceat(short != NO_LEVEL, firsts, dtype=np.float64)
+    weight = (levels != NO_LEVEL) * length_min / np.maximum(present, 1)
+    if scored.worn_epochs is not None:
+        short[~scored.worn_epochs[:: epoch_s // scored.counts.epoch_s]] = NO_LEVEL
+    return [
+        weight * np.add.reduceat(short == level, firsts, dtype=np.float64)
+        for level in range(len(LEVELS))
+    ]
 
 
 def _mvpa_bouts(levels: NDArray[np.intp], bouts: Bouts, by_day: ByDay) -> dict[str, Floats]:

@@ -180,7 +180,7 @@ RHYTHM = {
         "ratio", "Share of the variance of worn minutes that the cosine explains", _DAY
     ),
     "sleep_regularity_index": _whole(
-        "-100 to 100",
+        "index",
         "SRI: 200 times the share of minutes in the same state as a day before, minus 100",
         _DAYS,
     ),
@@ -207,12 +207,12 @@ FEATURES = {
     ),
     "ctm_<radius>": Metric(
         "share",
-        "Central tendency measure: the share of pairs of successive differences that lie within the radius, in counts/s, of zero",
+        "Central tendency: pairs of successive differences within the radius, in counts/s",
         "5 runs of three blocks",
     ),
     "p00 to p22": Metric(
         "share",
-        "How often a block in the low (0), middle (1) or high (2) third is followed by one in each third",
+        "Pairs of successive blocks by the third that each is in: 0 low, 1 middle, 2 high",
         "5 pairs of blocks",
     ),
     "entropy": Metric("nats", "Shannon entropy of those nine shares", "5 pairs of blocks"),

@@ -1,4 +1,4 @@
-"""From any recording to labelled minutes, under a Protocol. People and references both pass here."""
+"""From any recording to labelled minutes, under a Protocol: for people and references alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from actinorm.scoring.intervals import mark_main
 from actinorm.scoring.labels import Labels
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.sleep import SLEEP_RULES
+from actinorm.scoring.wear import Troiano
 
 Diary = Sequence[tuple[datetime, datetime]]
 
@@ -35,6 +36,8 @@ class Scored:
     protocol: Protocol
     age_years: float | None
     enmo_mg: Floats | None = None
+    # For each of `counts`, if the wear rule judges less than a minute at a time.
+    worn_epochs: NDArray[np.bool_] | None = None
 
 
 def score(
@@ -44,7 +47,7 @@ def score(
     findings: Findings,
     diary: Diary | None = None,
 ) -> Scored:
-    """Count raw data with the protocol's filter, or take stored epochs; refuse what cannot match."""
+    """Count raw data with the protocol's filter, or take stored epochs; refuse a mismatch."""
     counts, enmo = recording, None
     if isinstance(counts, Acceleration):
         raw, counts = counts, to_counts(counts, epoch_s=1, lfe=protocol.lfe)
@@ -59,9 +62,12 @@ def score(
     minutes = resum(counts, protocol.epoch_s, protocol.least_coverage)
     if protocol.least_coverage < 1 and minutes is not counts:
         _warn_of_scaling(counts, minutes, findings)
+    worn_epochs = _worn_epochs(counts, protocol)
+    worn = None if worn_epochs is None else _any_per_minute(worn_epochs, counts)
     return Scored(
         counts=counts,
-        labels=label_minutes(minutes, protocol, findings, diary),
+        labels=_label_minutes(minutes, protocol, worn, diary, findings),
+        worn_epochs=worn_epochs,
         protocol=protocol,
         age_years=age_years,
         enmo_mg=None if enmo is None else enmo[: len(counts)],
@@ -98,18 +104,33 @@ def _whole_minutes(counts: Counts) -> Counts:
     return replace(counts, channels={name: v[:kept] for name, v in counts.channels.items()})
 
 
+def _worn_epochs(counts: Counts, protocol: Protocol) -> NDArray[np.bool_] | None:
+    rule = protocol.wear
+    if not isinstance(rule, Troiano) or rule.epoch_s == 60:
+        return None
+    short = resum(counts, rule.epoch_s, protocol.least_coverage).channel(rule.channel)
+    worn = rule.worn(short * 60 / rule.epoch_s)
+    return np.repeat(worn, rule.epoch_s // counts.epoch_s)[: len(counts)]
+
+
+def _any_per_minute(flags: NDArray[np.bool_], counts: Counts) -> NDArray[np.bool_]:
+    return np.logical_or.reduceat(flags, np.arange(0, len(counts), 60 // counts.epoch_s))
+
+
 def _warn_of_scaling(counts: Counts, minutes: Counts, findings: Findings) -> None:
-    holed = np.logical_or.reduceat(
-        counts.missing(), np.arange(0, len(counts), 60 // counts.epoch_s)
-    )
+    holed = _any_per_minute(counts.missing(), counts)
     if scaled := int((holed & ~minutes.missing()).sum()):
         (findings.warnings if scaled > len(minutes) / 100 else findings.notes).append(
             f"{scaled:,} min that are partly missing are scaled up from the part recorded"
         )
 
 
-def label_minutes(
-    minutes: Counts, protocol: Protocol, findings: Findings, diary: Diary | None = None
+def _label_minutes(
+    minutes: Counts,
+    protocol: Protocol,
+    worn: NDArray[np.bool_] | None,
+    diary: Diary | None,
+    findings: Findings,
 ) -> Labels:
     """Wear is scored over the whole run of minutes, so that non-wear may span midnight."""
     spurious = minutes.channel(protocol.channel) >= (protocol.spurious_from_cpm or np.inf)
@@ -117,7 +138,9 @@ def label_minutes(
     if absent.any():
         channels = {name: np.where(absent, np.nan, v) for name, v in minutes.channels.items()}
         minutes = replace(minutes, channels=channels)
-    worn = protocol.wear.worn(minutes.channel(protocol.wear.channel))
+    if worn is None:
+        worn = protocol.wear.worn(minutes.channel(protocol.wear.channel))
+    worn = worn & ~absent
     asleep = SLEEP_RULES[protocol.sleep](minutes.channel("axis1")) if protocol.sleep else None
     starts, stops = _rest_spans(minutes, asleep, protocol, diary, findings)
     intervals = tuple(mark_main(starts, stops, minutes.start, len(minutes)))

@@ -26,8 +26,8 @@ from actinorm.wearer import parse_site
 if TYPE_CHECKING:
     import pandas as pd
 
-_WEAR_RULES = {rule.rule: rule for rule in (Choi, Troiano, ZeroRun, AlwaysWorn)}
-_REST_RULES = {rule.rule: rule for rule in (Threshold, TudorLocke)}
+_WEAR_RULES: dict[str, Any] = {rule.rule: rule for rule in (Choi, Troiano, ZeroRun, AlwaysWorn)}
+_REST_RULES: dict[str, Any] = {rule.rule: rule for rule in (Threshold, TudorLocke)}
 
 
 class Settings(TypedDict, total=False):

@@ -188,7 +188,7 @@ def _summary_warnings(scored: Scored, summary: Summary) -> list[str]:
     valid_days = int(days.valid.sum())
     if not valid_days:
         warnings.append(
-            f"no day has {protocol.valid_day_wear_min} min of wear, so the daily means are missing; "
+            f"no day has {protocol.valid_day_wear_min} min of wear, so daily means are missing; "
             "see --by day, or lower --valid-day-min"
         )
     elif valid_days < protocol.fewest_valid_days:

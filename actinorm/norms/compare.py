@@ -86,7 +86,7 @@ def _shipped_for(source: str, site: str) -> list[Reference]:
     shipped = [load_reference(name) for name in shipped_files()]
     if suited := [reference for reference in shipped if reference.protocol.site == site]:
         return suited
-    sites = " or ".join(dict.fromkeys(reference.protocol.site for reference in shipped))
+    sites = " or ".join(dict.fromkeys(str(reference.protocol.site) for reference in shipped))
     raise MismatchError(
         source,
         f"it was worn at the {site}, and its counts cannot be compared with the shipped "

@@ -16,17 +16,18 @@ def _set(
     bounds: tuple[Any, ...],
     **rest: Any,
 ) -> CutPoints:
-    light, moderate, vigorous, very_vigorous = (*bounds, None, None)[:4]
+    light, _, vigorous, very_vigorous = [*bounds, None, None][:4]
+    rest = {"site": "hip", "channel": "axis1", "epoch_s": 60} | rest
     return CutPoints(
         name=name,
         citation=citation,
         age_from_years=ages[0],
         age_below_years=ages[1],
         light=light,
-        moderate=moderate,
+        moderate=bounds[1],
         vigorous=vigorous,
         very_vigorous=very_vigorous,
-        **{"site": "hip", "channel": "axis1", "epoch_s": 60} | rest,
+        **rest,
     )
 
 

@@ -29,7 +29,7 @@ def sadeh(counts_per_min: Floats) -> Floats:
 
 
 def cole_kripke(counts_per_min: Floats) -> Floats:
-    """Cole et al. 1992, as ActiLife scores it: counts over 100, capped at 300, with no rescoring."""
+    """Cole et al. 1992, as ActiLife scores it: counts over 100, capped at 300, no rescoring."""
     counts = np.minimum(np.nan_to_num(counts_per_min), 100 * _CAP)
     # 0.001 * sum(weight * count / 100) < 1, kept in whole numbers so that a tie is exact.
     asleep = _window_sums(counts, list(_COLE_KRIPKE_WEIGHTS), 4) < 100_000

@@ -19,7 +19,8 @@ class Troiano:
     A minute of at most `activity_threshold_cpm` is a zero, as is one of `zero_from_cpm` or more if
     that is set. Any other is a spike. Non-wear runs from a zero to a zero for at least
     `shortest_min`, with no spike above `stop_level_cpm` and no more than `spike_tolerance_min`
-    spikes: in a row when `consecutive_spikes`, otherwise in all.
+    spikes: in a row when `consecutive_spikes`, otherwise in all. With a shorter `epoch_s`, each
+    epoch is judged by its rate per minute, as in ActiLife's cut-point export of such a file.
 
     Departure, since ActiLife has no missing minutes: the rule steps over them. They add nothing to
     a period's length and do not end it, so that dropouts cannot turn a night on a table into wear.
@@ -33,6 +34,7 @@ class Troiano:
     stop_level_cpm: float = 100
     consecutive_spikes: bool = True
     zero_from_cpm: float | None = None
+    epoch_s: Literal[1, 2, 3, 5, 10, 15, 20, 30, 60] = 60
 
     def __post_init__(self) -> None:
         amounts = (
@@ -44,7 +46,7 @@ class Troiano:
         _check(self.shortest_min, *amounts)
 
     def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
-        """True for each worn minute. A missing minute is not worn."""
+        """True for each worn epoch. A missing one is not worn."""
         worn = ~np.isnan(counts_per_min)
         present = counts_per_min[worn]
         zero = present <= self.activity_threshold_cpm
@@ -53,8 +55,8 @@ class Troiano:
         worn[worn] = ~_troiano_non_wear(
             zero,
             present > self.stop_level_cpm,
-            self.shortest_min,
-            self.spike_tolerance_min,
+            self.shortest_min * 60 // self.epoch_s,
+            self.spike_tolerance_min * 60 // self.epoch_s,
             self.consecutive_spikes,
         )
         return worn

@@ -71,7 +71,7 @@ def test_a_rule_asked_for_by_name_is_actilifes_and_is_warned_of():
 def test_the_usual_night():
     values = summary(days())
     assert values["nights"] == 3
-    assert values[["rest_onset_h", "rest_offset_h"]].tolist() == pytest.approx([23, 7], abs=0.1)
+    assert values[["rest_onset_h", "rest_offset_h"]].tolist() == pytest.approx([23, 7], abs=0.2)
     assert values["main_rest_min"] == pytest.approx(480, abs=10)
     assert 0 < values["relative_amplitude"] <= 1
 

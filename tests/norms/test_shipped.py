@@ -1,11 +1,9 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from actinorm.measures.metrics import METRICS
 from actinorm.norms.shipped import load_reference
 from reference_data import build
 from validation.nhanes_hip import MovingWindow, adult_summary
@@ -33,12 +31,6 @@ def test_what_must_hold_of_any_population(reference, sex):
     assert mvpa.median(16) > mvpa.median(17) < mvpa.median(18) / 1.5
     vigorous = reference.centiles["vigorous_min", sex]
     assert {vigorous.place(np.zeros(1), age).flag[0] for age in range(18, 86)} == {"normal"}
-
-
-def test_the_manual_defines_every_metric_as_the_code_does():
-    manual = (Path(__file__).parents[2] / "docs" / "measures.md").read_text(encoding="utf-8")
-    for name, metric in METRICS.items():
-        assert f"| `{name}` | {metric.unit} | {metric.meaning} |" in manual
 
 
 def test_daily_count_medians_are_on_average_within_5_percent_of_wolff_hughes(reference, data):

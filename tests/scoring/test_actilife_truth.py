@@ -112,7 +112,9 @@ def test_minutes_per_level(data, day):
     rows = truth(data, "Cutpoints")
     assert len(rows) == 14
     for _, row in rows.iterrows():
-        wear = {"choi": "choi", "troiano": "troiano"}.get(row["Nonwear_algorithm"], "none")
+        wear = {"choi": "choi", "troiano": f"troiano:epoch_s={row['Epoch']}"}.get(
+            row["Nonwear_algorithm"], "none"
+        )
         days = an.summarize(
             day, by="day", cutpoints=row["Cutpoints"], cutpoint_epoch_s=row["Epoch"], wear=wear
         )

@@ -114,7 +114,9 @@ def _parse_lines(
             continue
         if any(layout.names) and sorted(row) == sorted(layout.names):
             raise InputError(source, "its columns change order part-way", "split it at that header")
-        if any(row) and (filled_width(row) > width or (len(row) < needed and numbers)):
+        if any(row) and (
+            filled_width(row) > width or (len(row) < needed and numbers) or "\0" in line
+        ):
             # Its cells cannot be matched to columns, but it still takes up a sample's time.
             unreadable.append(line)
             row = ["NaN" if c in numbers else "" for c in range(width)]
@@ -123,6 +125,7 @@ def _parse_lines(
         [numbers_from_text([row[c] for row in rows], unreadable) for c in numbers],
         [pa.array([row[c] for row in rows], pa.string()) for c in others],
         unreadable,
+        wiped=b"\0\0\0\0" in block.rstrip(b"\0"),
     )
 
 

@@ -21,6 +21,8 @@ class Batch:
     numbers: list[Column]
     others: list[Column]
     unreadable: list[str] = field(default_factory=list)
+    # Whether zero bytes stand where an unknown number of rows were.
+    wiped: bool = False
 
 
 # Parsing a batch is put off until it is called, so that threads can share the work.

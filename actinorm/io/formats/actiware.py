@@ -14,7 +14,7 @@ from actinorm import clock, limits
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells.layout import filled_width, split
-from actinorm.io.formats import acttrust as rows
+from actinorm.io.formats import stamped_rows as rows
 from actinorm.io.formats.headers import number_in
 from actinorm.io.options import Options
 from actinorm.io.source import Source

@@ -9,7 +9,7 @@ from actinorm.errors import InputError
 from actinorm.io.cells.model import Column
 from actinorm.io.table.stamp_text import parse_stamps
 from actinorm.limits import DAY_S
-from actinorm.recording import Findings
+from actinorm.recording import Findings, Floats
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _DAY_US = DAY_S * 1e6
@@ -50,12 +50,14 @@ def find_date_order(
     differ = False
     for column in columns:
         stamps = {order: parse_stamps(column, order).wall_us for order in orders}
-        readable = {order: int(np.isfinite(us).sum()) for order, us in stamps.items()}
+        readable = {order: _in_sequence(us, last_us[order]) for order, us in stamps.items()}
         orders = [order for order in orders if readable[order] == max(readable.values())]
         jumps = {}
         for order in orders:
             known_us = np.append(last_us[order], stamps[order][np.isfinite(stamps[order])])
-            jumps[order] = int((np.abs(np.diff(known_us)) > 20 * _DAY_US).sum())
+            far = np.abs(np.diff(known_us)) > 20 * _DAY_US
+            # There and back again is one damaged date, which says nothing about the order.
+            jumps[order] = int(far.sum() - 2 * (far[1:] & far[:-1]).sum())
             last_us[order] = known_us[-1]
         orders = [order for order in orders if jumps[order] == min(jumps.values())]
         differ |= len({last_us[order] for order in orders if np.isfinite(last_us[order])}) > 1
@@ -66,6 +68,13 @@ def find_date_order(
     order = hint if hint in orders and hint else orders[0]
     findings.notes.append(f"dates are read {_ORDER_NAMES[order]}")
     return order
+
+
+def _in_sequence(stamps_us: Floats, last_us: float) -> int:
+    """How many stamps are dates, not counting a lone one that is far from both its neighbours."""
+    steps_us = np.abs(np.diff(stamps_us, prepend=last_us, append=np.nan))
+    far = steps_us > 20 * _DAY_US
+    return int((np.isfinite(stamps_us) & ~(far[:-1] & far[1:])).sum())
 
 
 def ambiguous_date(source: str, example: str, orders: list[str]) -> InputError:

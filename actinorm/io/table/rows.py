@@ -65,7 +65,14 @@ def table_rows(
     others = [*(time.others if time else []), *constant]
 
     def parse(part: Parse) -> _Parsed:
-        return _parsed(part(), time, len(columns), len(constant))
+        batch = part()
+        if batch.wiped and time is None:
+            raise InputError(
+                table.source,
+                "part of it is wiped, and without times the rows after that cannot be placed",
+                "copy it again, or cut it before the damage",
+            )
+        return _parsed(batch, time, len(columns), len(constant))
 
     batches = map_in_threads(parse, table.parts(numbers, others, findings), default_threads())
     checked = _checked(table, batches, constant, options, findings)

@@ -115,3 +115,20 @@ def test_a_doubtful_inference_is_warned_of(write, text, message):
     with pytest.warns(an.ActinormWarning) as caught:
         an.read(write(text))
     assert any(message in str(warning.message) for warning in caught)
+
+
+@quiet
+def test_wiped_rows_are_a_gap_with_times_and_refused_without(write):
+    def wiped(text):
+        return write(text[:20_000] + "\0" * 9_000 + text[29_000:])
+
+    assert 5 < an.info(wiped(csv(t=ELAPSED_S)))["missing_s"] < 9
+    with pytest.raises(an.InputError, match="wiped"):
+        an.read(wiped(csv()), rate_hz=50)
+
+
+def test_one_damaged_date_does_not_decide_the_order(write):
+    rows = [f"04/03/2024 10:{minute:02},5" for minute in range(40)]
+    rows[20] = "04/13/2024 10:20,5"
+    with pytest.raises(an.InputError, match="--date-order"):
+        an.read(write("\n".join(["time,axis1", *rows])))
