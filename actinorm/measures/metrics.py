@@ -3,6 +3,7 @@
 docs/metrics.md is written from here: `python docs/write_metrics.py`.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -226,3 +227,32 @@ GROUPS = {
     "The 24-hour rhythm": RHYTHM,
 }
 METRICS = {name: metric for group in GROUPS.values() for name, metric in group.items()}
+
+# What a reader looks at first, in order. A reference has some of them.
+HEADLINES = (
+    "wear_min", "counts_per_day", "vm_counts_per_day", "counts_per_minute", "sedentary_min",
+    "light_min", "moderate_min", "vigorous_min", "mvpa_min", "mvpa_bout_min", "sedentary_bout_min",
+    "sedentary_breaks", "active_to_sedentary_probability", "vm_peak_1_min_cpm",
+    "vm_peak_30_min_cpm", "main_rest_min", "sleep_efficiency_percent", "intradaily_variability",
+    "relative_amplitude",
+)  # fmt: skip
+
+_DESCRIPTOR = re.compile(r"([a-z_]+)_(\d+)s_(axis[123]|vm)_(.+)")
+
+
+def descriptor_name(segment: str, epoch_s: int, channel: str, feature: str) -> str:
+    """A descriptor as a metric, like `wake_60s_vm_cv`."""
+    return f"{segment}_{epoch_s}s_{channel}_{feature}"
+
+
+def descriptor_parts(name: str) -> tuple[str, int, str, str] | None:
+    match = _DESCRIPTOR.fullmatch(name)
+    return (match[1], int(match[2]), match[3], match[4]) if match else None
+
+
+def metric_named(name: str) -> Metric | None:
+    """The definition of a metric or of a descriptor; None for any other name."""
+    if not (parts := descriptor_parts(name)):
+        return METRICS.get(name)
+    feature = re.sub(r"^ctm_[\d.]+$", "ctm_<radius>", parts[3])
+    return FEATURES.get(re.sub(r"^p[012]{2}$", "p00 to p22", feature))

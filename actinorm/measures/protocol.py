@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Literal
 
 from actinorm.errors import MismatchError, OptionError
+from actinorm.measures.descriptors import Descriptors
 from actinorm.scoring.cut_points import CutPoints
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.sleep import SleepRule
@@ -53,6 +54,8 @@ class Protocol:
         From local midnight to midnight, or blocks of 24 h from the start.
     rest_is_worn
         Whether rest overrules the wear rule, which can take a still night for non-wear.
+    descriptors, describes_short_recordings
+        Which descriptors are measured, and whether a recording with no valid day gets them.
     levels_in_rest
         Whether minutes of rest count towards sedentary time and the other levels.
     """
@@ -77,6 +80,8 @@ class Protocol:
     rest_is_worn: bool = False
     levels_in_rest: bool = True
     bouts: Bouts = Bouts()
+    descriptors: Descriptors | None = None
+    describes_short_recordings: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.valid_day_wear_min <= 1_500 or self.fewest_valid_days < 1:

@@ -73,7 +73,7 @@ def find_date_order(
 def _in_sequence(stamps_us: Floats, last_us: float) -> int:
     """How many stamps are dates, not counting a lone one that is far from both its neighbours."""
     steps_us = np.abs(np.diff(stamps_us, prepend=last_us, append=np.nan))
-    far = steps_us > 20 * _DAY_US
+    far = steps_us > 1.5 * _DAY_US
     return int((np.isfinite(stamps_us) & ~(far[:-1] & far[1:])).sum())
 
 
