@@ -136,6 +136,17 @@ def notes(counts: Counts, labels: Labels, settings: Descriptors) -> tuple[str, .
     return tuple(found)
 
 
+def cautions(labels: Labels) -> tuple[str, ...]:
+    """What makes a descriptor that is given doubtful."""
+    sleepless = segments.sleepless_days(labels)
+    if not sleepless:
+        return ()
+    return (
+        f"{sleepless} of {len(segments.days(labels))} days described had wear round the clock "
+        "and no rest, so their wake includes any sleep; a diary would mend that",
+    )
+
+
 def to_frame(grid: Grid) -> "pd.DataFrame":
     """One row for each value: `segment, epoch_s, channel, feature, value`."""
     import pandas as pd

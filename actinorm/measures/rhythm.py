@@ -156,17 +156,22 @@ def _most_and_least_active(totals: Floats, times_seen: Floats) -> _Results:
     bridged = profile if known.all() else _bridged(profile, known)
     running = np.concatenate([[0], np.tile(bridged, 2).cumsum()])
     results: _Results = {}
-    levels = []
     for name, length, sign in (("m10", 600, 1), ("l5", 300, -1)):
         sums = sign * (running[length : length + DAY_MIN] - running[:DAY_MIN])
         # Windows tie in a night of zeros. Take the start of that night, wherever midnight falls.
         onset, tied = longest_on_the_clock(sums >= sums.max() - _TIE * running[DAY_MIN])
         window = profile.take(np.arange(onset, onset + length), mode="wrap")
-        levels.append(float(window[~np.isnan(window)].mean()))
-        results[f"{name}_counts"] = levels[-1]
+        window = window[~np.isnan(window)]
+        if 2 * len(window) < length:
+            affected = (f"{name}_counts", f"{name}_onset_h", "relative_amplitude")
+            results |= dict.fromkeys(affected, f"most of {name.upper()} is missing")
+            continue
+        results[f"{name}_counts"] = float(window.mean())
         results[f"{name}_onset_h"] = onset / 60 if tied < DAY_MIN else "the average day is flat"
-    most, least = levels
-    return results | {"relative_amplitude": (most - least) / (most + least)}
+    most, least = results["m10_counts"], results["l5_counts"]
+    if isinstance(most, float) and isinstance(least, float):
+        results["relative_amplitude"] = (most - least) / (most + least)
+    return results
 
 
 def _bridged(profile: Floats, known: NDArray[np.bool_]) -> Floats:

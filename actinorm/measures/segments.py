@@ -18,6 +18,7 @@ SEGMENTS = ("day", *WAKING, "rest", *THIRDS)
 LONGEST_SINGLE_DAY_MIN = 30 * 60
 # Wear that spans less than this cannot hold a night.
 SHORTEST_WITH_NIGHT_MIN = 3 * 60
+_ROUND_THE_CLOCK_MIN = 19 * 60
 
 # A first minute, and the minute after the last.
 Span = tuple[int, int]
@@ -47,10 +48,21 @@ def days(labels: Labels) -> list[Span]:
 
 
 def nights(labels: Labels) -> list[Span]:
-    """The main rest intervals that were seen from start to end."""
+    """The main rest intervals that were seen from start to end, and worn for at least half."""
     if not _can_hold_a_night(labels):
         return []
-    return [(rest.start, rest.stop) for rest in labels.intervals if rest.main and rest.complete]
+    whole = [(rest.start, rest.stop) for rest in labels.intervals if rest.main and rest.complete]
+    # A diary also gives the nights on which the device was left off.
+    return [(first, stop) for first, stop in whole if labels.worn[first:stop].mean() >= 0.5]
+
+
+def sleepless_days(labels: Labels) -> int:
+    """How many of the days were worn round the clock with no rest: a night went unmarked."""
+    return sum(
+        np.count_nonzero(labels.worn[first:stop]) >= _ROUND_THE_CLOCK_MIN
+        and not labels.rest[first:stop].any()
+        for first, stop in days(labels)
+    )
 
 
 def stretches(labels: Labels, segment: str) -> list[Stretches]:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from actinorm.errors import MismatchError, OptionError
-from actinorm.measures.descriptors import Descriptors, describe_counts, notes, to_frame
+from actinorm.measures.descriptors import Descriptors, cautions, describe_counts, notes, to_frame
 from actinorm.measures.features import WORDS
 from actinorm.recording import Counts
 from tests.builders.labelled import labels_of
@@ -177,6 +177,17 @@ def test_only_whole_main_rests_are_nights():
         counts[first:stop] = level
     got = means(labels_of(counts, start="2024-05-01T00:00", rests=list(rests)))
     assert (got["rest"], got["wake"]) == pytest.approx((4, 500))
+
+
+def test_a_night_that_was_hardly_worn_is_no_night():
+    assert np.isnan(
+        means(labels_of(np.ones(DAY), rests=[(700, 1_200)], off=[(720, 1_200)]))["rest"]
+    )
+
+
+def test_a_day_without_rest_is_pointed_out():
+    assert "1 of 3 days" in cautions(labels_of(np.ones(3 * DAY), rests=[(1_400, 1_800)]))[0]
+    assert not cautions(labels_of(np.ones(DAY), off=[(0, 420)]))
 
 
 def test_a_recording_too_short_for_a_night_is_all_wake():

@@ -105,6 +105,20 @@ def test_a_hole_beside_the_night_does_not_draw_l5():
     assert_has(measured(counts), {"l5_onset_h": 0, "l5_counts": 14})
 
 
+def test_scattered_dropouts_are_borne_and_a_lost_night_is_not():
+    counts = wave(DAY)
+    counts[::8] = np.nan
+    assert_has(measured(counts), {"cosinor_amplitude": 400, "l5_onset_h": 0.5}, abs=0.05)
+    counts[60:300] = np.nan
+    assert "missing at night" in measured(counts).withheld["l5_counts"]
+
+
+def test_l5_needs_half_of_its_minutes():
+    counts = wave(DAY)
+    counts[:360][np.arange(360) % 10 < 7] = np.nan
+    assert {"l5_counts", "l5_onset_h", "relative_amplitude"} <= set(measured(counts).withheld)
+
+
 def test_dead_days_change_nothing():
     counts = wave(7 * DAY)
     counts[2 * DAY : 4 * DAY] = 0
@@ -132,6 +146,12 @@ def test_a_belt_taken_off_at_night_withholds_everything(days):
 def test_a_belt_off_at_shifting_hours_withholds_everything():
     off = [(day * (DAY + 200) + 10, day * (DAY + 200) + 400) for day in range(6)]
     assert "most nights" in measured(wave(7 * DAY), off=off).withheld["relative_amplitude"]
+
+
+def test_sleep_that_a_wear_rule_cut_into_scraps_withholds_everything():
+    firsts = [day * DAY + 70 * (day % 3) + 210 * scrap for day in range(6) for scrap in range(3)]
+    result = measured(wave(6 * DAY), off=[(first, first + 70) for first in firsts])
+    assert "3.5 hours a day" in result.withheld["l5_counts"]
 
 
 def test_one_night_off_in_a_week_withholds_nothing():
