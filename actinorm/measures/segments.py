@@ -59,7 +59,7 @@ def nights(labels: Labels) -> list[Span]:
 def sleepless_days(labels: Labels) -> int:
     """How many of the days were worn round the clock with no rest: a night went unmarked."""
     return sum(
-        np.count_nonzero(labels.worn[first:stop]) >= _ROUND_THE_CLOCK_MIN
+        int(labels.worn[first:stop].sum()) >= _ROUND_THE_CLOCK_MIN
         and not labels.rest[first:stop].any()
         for first, stop in days(labels)
     )

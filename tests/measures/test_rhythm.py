@@ -149,7 +149,9 @@ def test_a_belt_off_at_shifting_hours_withholds_everything():
 
 
 def test_sleep_that_a_wear_rule_cut_into_scraps_withholds_everything():
-    firsts = [day * DAY + 70 * (day % 3) + 210 * scrap for day in range(6) for scrap in range(3)]
+    firsts = [
+        9 + day * DAY + 70 * (day % 3) + 210 * scrap for day in range(6) for scrap in range(3)
+    ]
     result = measured(wave(6 * DAY), off=[(first, first + 70) for first in firsts])
     assert "3.5 hours a day" in result.withheld["l5_counts"]
 
