@@ -60,6 +60,14 @@ class Columns:
 def find_columns(table: Table) -> Columns:
     names = [words(re.sub(_FORMAT_HINT, "", name)) for name in table.names]
     start, end = _end(table, names, _STARTS, "start"), _end(table, names, _ENDS, "end")
+    # Leaving them out in silence would count those naps as time awake.
+    for column in _matching(names, r"naps? ?\d? (start|begin|from)( time)?"):
+        if any(table.sample[column]):
+            raise InputError(
+                table.source,
+                f"it has naps in a column of their own, {table.title(column)}",
+                "give each nap a row, with its start and end",
+            )
     dated = "start"
     if start.date is None:
         # A column named "night" or "day" often only numbers the rows.

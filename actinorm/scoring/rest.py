@@ -10,33 +10,27 @@ from actinorm.errors import OptionError
 from actinorm.recording import Floats
 from actinorm.runs import runs
 from actinorm.scoring.days import DAY_MIN
-from actinorm.scoring.intervals import SHORTEST_MAIN_MIN
+from actinorm.scoring.sleeper import (
+    Flags,
+    Movement,
+    Span,
+    is_night,
+    long_runs,
+    rests_elsewhere,
+    rests_on_wrist,
+)
 
 Minutes = NDArray[np.intp]
-Flags = NDArray[np.bool_]
-Span = tuple[int, int]
 
-# Sizes, as shares of the wearer's typical active minute. Below the first a minute is still; from
-# the second it is a turn in bed at least, which a sensor's noise is not.
-_STILL_BELOW = 0.03
-_TURN_FROM = 0.1
-# A sleeper lies still, and turns now and then. A desk worker fails the first; a table, the second.
+# The share of a rest's minutes that may hold movement. Desk work moves a wrist, but hardly a hip.
 _MOST_MOVING_ON_WRIST = 0.35
 _MOST_MOVING_ELSEWHERE = 0.2
-_FEWEST_TURNS_PER_H = 1.0
-_FEWEST_TURNS = 2
 _LONGEST_REST_MIN = 18 * 60
-# At a boundary, a minute of sustained movement outweighs this many still ones.
-_MOVEMENT_WEIGHT = 3.0
+_LONGEST_BRIDGED_GAP_MIN = 60
+# At a boundary, a minute of sustained movement at the threshold outweighs this many still ones.
+_MOVEMENT_WEIGHT = 3
 # Stillness beyond this adds no evidence, or a device left in the bathroom would prolong the night.
-_TELLING_STILL_MIN = 20
-# Putting a device down or picking it up is not a turn in bed.
-_HANDLING_MIN = 5
-_BURST = 3
-_BLOCK = 15
-_DEAD_WITH_HANDLING_MIN = 50
-_DEAD_MIN = 120
-_LONGEST_BRIDGED_MIN = 60
+_TELLING_STILL_MIN = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +38,8 @@ class Threshold:
     """Rest by smoothing and an iterated threshold, after Martín-Martínez et al. (2014).
 
     Log counts are averaged over `smoothing_min`, and split at a threshold that is moved to the
-    midpoint of the two classes until it settles. The source (Med Eng Phys 36:1585) is known to us
-    through Martín González's thesis (2017), which gives no parameters: all of these are ours.
+    midpoint of the two classes until it settles. We follow the outline in Martín González's thesis
+    (2017), not the paper (Med Eng Phys 36:1585). It gives no parameters, so all of these are ours.
 
     Departures. Counts are taken relative to the wearer's typical active minute, so their unit does
     not matter. Boundaries are refined on the unsmoothed counts, and each start is moved back by
@@ -80,49 +74,43 @@ class Threshold:
         """Where each rest starts and stops (exclusive), in order. NaN is a missing minute.
 
         Give one channel, with non-wear left in. Away from the wrist, sitting looks much like
-        lying, so only very still nights are found, and no naps. An unknown site is judged by
-        whether the device is worn through most nights.
+        lying, so only still nights of 5 h or more are found, and no naps. An unknown site is taken
+        for the wrist if the nights outnumber the spells off the body.
         """
         spans = self._spans(counts_per_min, site) if (counts_per_min > 0).any() else []
         starts, stops = np.array(spans, np.intp).reshape(-1, 2).T
         return starts, stops
 
     def _spans(self, counts_per_min: Floats, site: str | None) -> list[Span]:
-        present = ~np.isnan(counts_per_min)
-        size = np.where(present, counts_per_min, 0) / _typical_active(counts_per_min)
-        moving, turning = size >= _STILL_BELOW, size >= _TURN_FROM
-        off = _long_runs(~turning, self.longest_still_min)
-        barred = off | _long_runs(~present, _LONGEST_BRIDGED_MIN + 1)
-        seen = present & ~off
-        level = np.log(np.maximum(size / _STILL_BELOW, 1))
-        smooth = _window_sums(level * seen, self.smoothing_min)
+        movement = Movement.of(counts_per_min, self.longest_still_min)
+        barred = movement.off | long_runs(~movement.present, _LONGEST_BRIDGED_GAP_MIN + 1)
+        spans = [
+            span
+            for span in map(movement.without_removals, self._quiet_spans(movement, barred))
+            if span[1] - span[0] >= self.shortest_min and movement.has_turns(span)
+        ]
+
+        def still(most_moving: float) -> list[Span]:
+            kept = [span for span in spans if movement.moving_share(span) <= most_moving]
+            return [s for s in self._joined(kept, barred) if s[1] - s[0] <= _LONGEST_REST_MIN]
+
+        rests = rests_on_wrist(still(_MOST_MOVING_ON_WRIST), movement)
+        worn_at_night = sum(map(is_night, rests)) > len(runs(movement.off)[0])
+        if not (site == "wrist" or (site is None and worn_at_night)):
+            rests = rests_elsewhere(still(_MOST_MOVING_ELSEWHERE), movement)
+        return self._settled(rests, barred | ~movement.present)
+
+    def _quiet_spans(self, movement: Movement, barred: Flags) -> list[Span]:
+        seen = movement.present & ~barred
+        smooth = _window_sums(movement.level * seen, self.smoothing_min)
         smooth /= np.maximum(_window_sums(seen, self.smoothing_min), 1)
         threshold = _iterated_threshold(smooth[seen])
         quiet = (smooth < threshold) & ~barred
         # With no waking life to compare with, the "typical active minute" is only noise.
-        if not quiet.any() or moving[seen & ~quiet].mean() < 0.5:
+        if threshold <= 0 or movement.moving[seen & ~quiet].mean() < 0.5:
             return []
-        evidence = _evidence_of_rest(level / threshold, moving, present, barred)
-        spans = [
-            _without_removals(span, turning)
-            for span in _refined(quiet, evidence, int(self.smoothing_min), self.shortest_min)
-        ]
-        spans = [
-            span
-            for span in spans
-            if span[1] - span[0] >= self.shortest_min and _has_turns(span, turning, present)
-        ]
-
-        def rests(most_moving: float) -> list[Span]:
-            still = [span for span in spans if _share(span, moving, present) <= most_moving]
-            joined = self._joined(still, barred)
-            return [span for span in joined if span[1] - span[0] <= _LONGEST_REST_MIN]
-
-        found = _on_wrist(rests(_MOST_MOVING_ON_WRIST), off)
-        worn_at_night = sum(map(_is_night, found)) > len(runs(off)[0])
-        if not (site == "wrist" or (site is None and worn_at_night)):
-            found = _elsewhere(rests(_MOST_MOVING_ELSEWHERE), off)
-        return self._settled(found, barred | ~present)
+        evidence = _evidence_of_rest(movement, threshold, barred)
+        return _refined(quiet, evidence, int(self.smoothing_min), self.shortest_min)
 
     def _joined(self, spans: list[Span], barred: Flags) -> list[Span]:
         """Join rests across an awakening, but not a doze on the sofa to the night after it."""
@@ -151,21 +139,6 @@ class Threshold:
         return settled
 
 
-def _typical_active(counts_per_min: Floats) -> float:
-    """The median count, leaving out the tiny ones that days on a table could supply."""
-    ordered = np.sort(counts_per_min[counts_per_min > 0])
-    active = ordered[np.searchsorted(ordered, ordered[len(ordered) * 99 // 100] / 50) :]
-    return float(active[len(active) // 2])
-
-
-def _long_runs(marked: Flags, shortest_min: int) -> Flags:
-    starts, stops = runs(marked)
-    kept = np.zeros(len(marked), np.bool_)
-    for run in np.flatnonzero(stops - starts >= shortest_min):
-        kept[starts[run] : stops[run]] = True
-    return kept
-
-
 def _window_sums(values: Floats | Flags, width_min: int) -> Floats:
     width = int(width_min)
     padded = np.concatenate([np.zeros(width // 2 + 1), values, np.zeros((width - 1) // 2)])
@@ -174,7 +147,7 @@ def _window_sums(values: Floats | Flags, width_min: int) -> Floats:
 
 
 def _iterated_threshold(values: Floats) -> float:
-    """Ridler and Calvard's iteration, from the mean. Zero when the values do not differ."""
+    """Move from the mean to the midpoint of the two class means. Zero if no values differ."""
     ordered = np.sort(values)
     totals = np.cumsum(ordered)
     threshold = float(totals[-1] / len(ordered)) if len(ordered) else 0.0
@@ -188,19 +161,18 @@ def _iterated_threshold(values: Floats) -> float:
     return threshold
 
 
-def _evidence_of_rest(level: Floats, moving: Flags, present: Flags, barred: Flags) -> Floats:
-    """Per minute: for rest if still, against if amid movement, and neither if a lone movement.
-
-    `level` is 1 at the threshold.
-    """
+def _evidence_of_rest(movement: Movement, threshold: float, barred: Flags) -> Floats:
+    """Per minute: for rest if still, against if amid movement, and neither if a lone movement."""
+    moving = movement.moving
     minute = np.arange(len(moving))
-    still_for_min = minute - np.maximum.accumulate(np.where(moving, minute, -1))
-    moving_neighbours = _window_sums(moving, 3) - 1
-    against = _MOVEMENT_WEIGHT * np.minimum(level, 2) * moving_neighbours / 2
+    still_for_min = minute - np.maximum.accumulate(minute * moving)
+    padded = np.concatenate([[0], moving, [0]])
+    moving_beside = (padded[:-2] + padded[2:]) / 2
+    against = _MOVEMENT_WEIGHT * np.minimum(movement.level / threshold, 2) * moving_beside
     # Whole hundredths, so that ties fall the same way in any unit of counts.
-    in_favour = np.where(still_for_min <= _TELLING_STILL_MIN, 100, 1)
-    evidence = np.where(moving, -np.rint(100 * against), in_favour * present)
-    evidence[barred] = -100.0 * len(moving)
+    in_favour = (1 + 99 * (still_for_min <= _TELLING_STILL_MIN)) * (movement.present & ~moving)
+    evidence: Floats = in_favour - np.rint(100 * against)
+    evidence[barred] = -100 * len(moving)
     return evidence
 
 
@@ -220,65 +192,3 @@ def _refined(quiet: Flags, evidence: Floats, reach_min: int, shortest_min: int) 
         if end - begin >= shortest_min:
             spans.append((first + begin, first + end))
     return spans
-
-
-def _without_removals(span: Span, turning: Flags) -> Span:
-    """Cut off a dead spell at either end: the device taken off before bed, or on getting up."""
-    start, stop = span
-    inside = turning[start:stop]
-    return start + _dead_spell_min(inside), stop - _dead_spell_min(inside[::-1])
-
-
-def _dead_spell_min(turning: Flags) -> int:
-    """Minutes to drop from the front. Deep sleep is as still, but shorter, and ends in one turn."""
-    if len(turning) <= _HANDLING_MIN:
-        return 0
-    first = _HANDLING_MIN + int(turning[_HANDLING_MIN:].argmax())
-    handled = turning[first : first + _BURST].all()
-    if first < (_DEAD_WITH_HANDLING_MIN if handled else _DEAD_MIN):
-        return 0
-    return first + int(turning[first:].argmin())
-
-
-def _has_turns(span: Span, turning: Flags, present: Flags) -> bool:
-    """Turns are counted by the quarter of an hour, so that a burst of bumps is only one."""
-    start, stop = span
-    minutes = np.flatnonzero(turning[start:stop][_HANDLING_MIN:-_HANDLING_MIN])
-    turns = len(set((minutes // _BLOCK).tolist()))
-    present_min = np.count_nonzero(present[start:stop])
-    enough = max(_FEWEST_TURNS, _FEWEST_TURNS_PER_H * present_min / 60)
-    return bool(turns >= enough and 2 * present_min >= stop - start)
-
-
-def _share(span: Span, marked: Flags, present: Flags) -> float:
-    return float(np.count_nonzero(marked[slice(*span)]) / np.count_nonzero(present[slice(*span)]))
-
-
-def _on_wrist(spans: list[Span], off: Flags) -> list[Span]:
-    """Nights, and naps near them. What lies amid time off the body is a device being moved."""
-    nights = [span for span in spans if _is_night(span) and _sides_near(span, off, 30) < 2]
-    return [
-        span
-        for span in spans
-        if span in nights
-        or (
-            not _sides_near(span, off, 30)
-            and any(span[0] - DAY_MIN < stop and start < span[1] + DAY_MIN for start, stop in nights)
-        )
-    ]
-
-
-def _elsewhere(spans: list[Span], off: Flags) -> list[Span]:
-    """Nights only. Within hours of the belt being off, the wearer was sitting, and slept then."""
-    return [span for span in spans if _is_night(span) and not _sides_near(span, off, 8 * 60)]
-
-
-def _is_night(span: Span) -> bool:
-    return span[1] - span[0] >= SHORTEST_MAIN_MIN
-
-
-def _sides_near(span: Span, off: Flags, within_min: int) -> int:
-    """On how many of a span's two sides the device is off within this long."""
-    start, stop = span
-    before, after = off[max(start - within_min, 0) : start], off[stop : stop + within_min]
-    return int(before.any()) + int(after.any())
