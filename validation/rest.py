@@ -9,6 +9,7 @@ NHANES hip weeks. `--development` shows those diaries alone, to keep the others 
 import argparse
 import sys
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from timeit import repeat
 
@@ -102,6 +103,19 @@ def agreement(people, parts):
     return pd.DataFrame.from_dict(rows, orient="index").sort_index().round(1).to_string()
 
 
+def waking_days(data):
+    """Real recordings with no night: from 2 h after each waking to 2 h before the next night."""
+    days = [
+        counts[int(wake) + 120 : int(sleep) - 120]
+        for _, counts, nights in melidos(data)
+        for (_, wake), (sleep, _) in pairwise(nights)
+        if sleep - wake < 1440
+    ]
+    with_rest = [sum(len(method(day)[0]) > 0 for day in days) for method in (ours, plain)]
+    print(f"\nMeLiDos waking days alone: rest in {with_rest[0]} of {len(days)}")
+    print(f"  plain: in {with_rest[1]}")
+
+
 def hip_weeks(data):
     """There is no truth, but a rest centred on the daytime is very likely someone sitting."""
     file = parquet.ParquetFile(data / "population/nhanes_hip/minute_counts_2005_2006.parquet")
@@ -185,7 +199,7 @@ def main():
     for name, people in (("MeLiDos", melidos), ("MMASH", mmash_nights)):
         print(f"\n{name}\n{agreement(list(people(arguments.data)), parts)}")
     if not arguments.development:
-        for check in (hip_weeks, pyactigraphy, dead_days, obf):
+        for check in (waking_days, hip_weeks, pyactigraphy, dead_days, obf):
             check(arguments.data)
 
 

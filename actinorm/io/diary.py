@@ -30,7 +30,11 @@ if TYPE_CHECKING:
 _DAY = timedelta(days=1)
 # Longer is far more often a slip (a wrong date, or 11:00 for 23:00) than a sleep.
 _LONGEST_SLEEP = timedelta(hours=18)
+# With no date on the end, 12:30 to 06:00 is as likely to be a 12-hour clock.
+_LONGEST_UNDATED_SLEEP = timedelta(hours=15)
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _MOST_ROWS = 50_000
+_ORDER_OPTION = "--diary-date-order"
 _WRITE_IT = "write it like 2024-03-01 23:15"
 
 
@@ -54,7 +58,7 @@ def read_diary(
     the day of each start, unless its name says that it holds the evening or the morning.
     `date_order` ("dmy", "mdy" or "ymd") settles dates that could be read either way.
     """
-    hint = date_order and choose("--date-order", date_order, DATE_ORDERS)
+    hint = date_order and choose(_ORDER_OPTION, date_order, DATE_ORDERS)
     findings = Findings()
     table = _open(file, findings)
     columns = find_columns(table)
@@ -122,7 +126,16 @@ def _as_text(column: Column) -> list[str]:
 
 
 def _texts(row: Sequence[str], end: End) -> tuple[str, str]:
-    return "" if end.date is None else row[end.date], _with_colon(row[end.time])
+    date = "" if end.date is None else _without_serial(row[end.date])
+    return date, _with_colon(_without_serial(row[end.time]))
+
+
+def _without_serial(text: str) -> str:
+    """Respell a spreadsheet's count of days, from 1982 to 2064. A whole number is only a date."""
+    if not re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
+        return text
+    moment = _SERIAL_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
+    return moment.date().isoformat() if text.isdecimal() else moment.isoformat(" ")
 
 
 def _with_colon(text: str) -> str:
@@ -147,7 +160,8 @@ def _date_order(source: str, rows: list[_Row], hint: str | None) -> str:
     # Two sleeps a month apart could be real; a diary in which no two days adjoin could not.
     daily = [o for o in orders if (np.diff(np.unique(readings[o] // 86_400e6)) == 1).any()]
     if len(daily) != 1:
-        raise ambiguous_date(source, dates[0], orders)
+        error = ambiguous_date(source, dates[0], orders)
+        raise InputError(source, error.cause, error.remedy.replace("--date-order", _ORDER_OPTION))
     return daily[0]
 
 
@@ -157,7 +171,8 @@ def _sleep(source: str, row: _Row, order: str, dated: str) -> tuple[datetime, da
     end = _moment(source, row.number, "end", end_date, row.end_time, order)
     if (start.tzinfo is None) != (end.tzinfo is None):
         raise _mixed_offsets(source)
-    if not row.end_date and not spelling.has_date(row.end_time):
+    undated = not row.end_date and not spelling.has_date(row.end_time)
+    if undated:
         end += _DAY * (end < start)
         if not spelling.has_date(row.start_time):
             midnight = _moment(source, row.number, "date", row.start_date, "0:00", order)
@@ -174,7 +189,7 @@ def _sleep(source: str, row: _Row, order: str, dated: str) -> tuple[datetime, da
             f"{start:%Y-%m-%d %H:%M}",
             "correct its dates or times",
         )
-    if end - start > _LONGEST_SLEEP:
+    if end - start > (_LONGEST_UNDATED_SLEEP if undated else _LONGEST_SLEEP):
         raise InputError(
             source,
             f"row {row.number} is a sleep of {clock.duration_text((end - start).total_seconds())}",

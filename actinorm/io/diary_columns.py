@@ -75,7 +75,7 @@ def find_columns(table: Table) -> Columns:
             (meaning, column)
             for meaning, pattern in _DATES.items()
             for column in _matching(names, pattern)
-            if any(len(cell) > 5 and re.search(r"\d", cell) for cell in table.sample[column])
+            if any(len(cell) >= 5 and re.search(r"\d", cell) for cell in table.sample[column])
         ]
         if lone:
             dated, start = lone[0][0], End(start.time, lone[0][1])

@@ -34,7 +34,11 @@ _HALF_WAKING_DAY_MIN = 8 * 60
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """A recording's minutes, free of their unit. `level` is the log size, and 0 when still."""
+    """A recording's minutes, free of their unit. `level` is the log size, and 0 when still.
+
+    `off` marks long spells without a turn. Missing minutes count towards them, so that dropouts
+    cannot turn a night on a table into rest.
+    """
 
     level: Floats
     moving: Flags

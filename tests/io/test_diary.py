@@ -42,6 +42,8 @@ def test_names(write, header):
         "morning,start,end\n2024-03-02,23:15,7:00\n2024-03-03,22:00,6:30\n",
         "wake date,bedtime,wake time\n2024-03-02,23:15,7:00\n2024-03-03,22:00,6:30\n",
         "start,end\n02/03/2024 22:00,03/03/2024 06:30\n01/03/2024 23:15,02/03/2024 07:00\n",
+        "start,end\n45352.96875,45353.291667\n45353.916667,45354.270833\n",
+        "date,start,end\n45352,23:15,7:00\n45353,22:00,6:30\n",
         "start,end\n2024-03-01 23:15,07:00\n2024-03-02 22:00,06:30\n",
         "In Bed Date,In Bed Time,Out Bed Date,Out Bed Time\n"
         "2024-03-01,23:15,2024-03-02,07:00\n2024-03-02,22:00,2024-03-03,06:30\n",
@@ -90,7 +92,7 @@ def test_the_date_columns_name_places_a_start_after_midnight(
 
 
 def test_a_start_after_midnight_under_a_plain_date_is_warned_of(write):
-    with pytest.warns(ActinormWarning, match="read as 2024-03-01 00:30.*night of"):
+    with pytest.warns(ActinormWarning, match=r"read as 2024-03-01 00:30.*night of"):
         read_diary(write("date,start,end\n2024-03-01,00:30,08:00\n"))
 
 
@@ -101,7 +103,7 @@ def test_offsets_are_kept(write):
 
 def test_an_ambiguous_date_needs_its_order(write):
     path = write("date,start,end\n01/03/2024,23:15,07:00\n")
-    with pytest.raises(InputError, match="day first or month first"):
+    with pytest.raises(InputError, match=r"day first or month first.*--diary-date-order dmy"):
         read_diary(path)
     assert read_diary(path, date_order="dmy") == NIGHTS[:1]
     assert read_diary(path, date_order="mdy")[0][0] == datetime(2024, 1, 3, 23, 15)
@@ -114,7 +116,8 @@ def test_an_ambiguous_date_needs_its_order(write):
     [
         (f"start,end\n{ROWS}2024-03-02 06:00,2024-03-02 08:00\n", "rows 1 and 3 overlap"),
         ("start,end\n2024-03-01 23:00,2024-03-01 07:00\n", "row 1 ends .* not after"),
-        ("date,start,end\n2024-03-01,11:00,07:00\n", "row 1 is a sleep of 20 h"),
+        ("date,start,end\n2024-03-01,12:30,06:00\n", "row 1 is a sleep of 17.5 h"),
+        ("start,end\n2024-03-01 23:00,2024-03-03 07:00\n", "row 1 is a sleep of 32 h"),
         (f"start,end\n{ROWS}2024-03-03 23:00,\n", "row 3 has no end"),
         (f"start,end\n{ROWS}2024-03-03 23:00,late\n", "end of row 3.*late"),
         (f"start,end\n{ROWS}2024-02-30 23:00,2024-03-01 07:00\n", "start of row 3"),
