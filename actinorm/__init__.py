@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from actinorm.io import read
     from actinorm.io.overview import info
     from actinorm.measures.tables import describe, find_rest, label, summarize
-    from actinorm.norms.compare import Comparison, compare
+    from actinorm.norms.compare import compare
+    from actinorm.norms.comparison import Comparison
     from actinorm.recording import Acceleration, Counts
 
 __all__ = [
@@ -47,7 +48,7 @@ _HOME = {
     "Acceleration": "recording",
     "ActinormError": "errors",
     "ActinormWarning": "errors",
-    "Comparison": "norms.compare",
+    "Comparison": "norms.comparison",
     "Counts": "recording",
     "InputError": "errors",
     "MismatchError": "errors",

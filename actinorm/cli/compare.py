@@ -1,5 +1,6 @@
 """`compare`."""
 
+from pathlib import Path
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,50 +12,133 @@ from actinorm.cli.terminal import say
 from actinorm.errors import one_line
 
 if TYPE_CHECKING:
-    from actinorm.norms.compare import Comparison
+    import pandas as pd
+
+    from actinorm.norms.comparison import Against, Comparison
     from actinorm.recording import Recording
 
-_FULL_WIDTH = 90
+_FULL_WIDTH = 110
+_BAR_CELLS = 11
+_MOST_SHOWN = 13
 
 
 @takes_recording
 def compare(
-    recording: "Recording",
+    recordings: "list[Recording]",
     context: typer.Context,
     age: Annotated[
-        float | None, typer.Option(metavar="YEARS", help="The wearer's age.  [default: the file's]")
+        list[float] | None,
+        typer.Option(
+            metavar="YEARS", help="The wearer's age, or each one's.  [default: the file's]"
+        ),
     ] = None,
     sex: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option("--sex", metavar="SEX", help="female or male.  [default: the file's]"),
     ] = None,
     reference: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="NAME_OR_FILE",
-            help="nhanes-hip, or a .norms file.  [default: those shipped for the site]",
+            help="A shipped reference or a .norms file.  [default: all shipped ones that suit]",
         ),
+    ] = None,
+    central: Annotated[
+        float, typer.Option(metavar="PERCENT", help="The share of people who count as normal.")
+    ] = 95,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Also write a report to read or print.")
     ] = None,
     output: Output = None,
 ) -> None:
     """Place a person's activity among people of the same age and sex."""
     from actinorm.cli.output import emit
 
-    # Reading has already put --site into the record, where it would pass for the file's own.
-    site = context.params["read_site"]
-    result = actinorm.compare(recording, age=age, sex=sex, site=site, reference=reference)
+    result = actinorm.compare(
+        recordings,
+        age=age or None,
+        sex=sex or None,
+        # Reading has already put --site into the record, where it would pass for the file's own.
+        site=context.params["read_site"],
+        reference=reference or None,
+        central_percent=central,
+    )
+    if report:
+        result.to_html(report)
     emit(result.table, output, lambda _table: _show(result))
-    for note in result.notes[len(recording.metadata.notes) :]:
-        say("note", note)
+    of_reading = {note for recording in recordings for note in recording.metadata.notes}
+    for note in result.notes:
+        if not note.endswith(tuple(of_reading)):
+            say("note", note)
 
 
 def _show(result: "Comparison") -> None:
-    from actinorm.cli.output import show_table
+    for compared in result._people:
+        person = compared.person
+        for against in compared.against:
+            about = against.reference.about
+            who = f"{compared.id}: {person.sex}, {person.age_years} years, {person.site}"
+            provisional = " (provisional)" if about.provisional else ""
+            typer.echo(one_line(f"{who}, against {about.name}{provisional}") + "\n")
+            _show_rows(against, result.central_percent)
+    typer.echo(
+        f"lower to upper: the central {result.central_percent:g}% of the population. "
+        "A flag is not a diagnosis.\n-o FILE writes every row; --report FILE.html draws them."
+    )
 
-    # The reference goes in the heading. In a narrow window z, which restates the percentile, goes.
-    hidden = ["reference"] if get_terminal_size().columns >= _FULL_WIDTH else ["reference", "z"]
-    for name, rows in result.table.groupby("reference", sort=False):
-        who = f"{result.sex}, {result.age_years} years, {result.site}"
-        typer.echo(one_line(f"{who}, against {name}") + "\n")
-        show_table(rows.drop(columns=hidden).round({"percentile": 1, "z": 2}))
-    typer.echo("\nlower to upper: the central 95% of the population. A flag is not a diagnosis.")
+
+def _show_rows(against: "Against", central_percent: float) -> None:
+    from actinorm.cli.output import show_table
+    from actinorm.measures.metrics import METRICS
+
+    rows = against.rows
+    if rows["percentile"].isna().all():
+        near = int((rows["z"].abs() <= 1).sum())
+        typer.echo(
+            f"{near} of {rows['z'].count()} descriptors lie within one published SD or IQR of the "
+            "centre.\nThis reference gives distances, and no percentiles.\n"
+        )
+        return
+    shown = _headlines(rows)
+    shown = shown.assign(
+        percentile=[_percentile_text(*pair) for pair in shown[["percentile", "beyond"]].to_numpy()],
+        **{"0    50 100": [_bar(percentile) for percentile in shown["percentile"]]},
+    )
+    # A narrow window has no room for the units and the limits.
+    wide = get_terminal_size().columns >= _FULL_WIDTH
+    columns = ["metric", "value", "unit", "percentile", "0    50 100", "lower", "upper", "flag"]
+    show_table(shown[[name for name in columns if wide or name not in ("unit", "lower", "upper")]])
+    described = rows[~rows["metric"].isin(METRICS) & rows["lower"].notna()]
+    if len(described):
+        outside = described["flag"].isin(["low", "high"]).sum()
+        by_chance = len(described) * (1 - central_percent / 100)
+        typer.echo(
+            f"\n{outside} of {len(described):,} descriptors are outside their limits; chance alone "
+            f"gives about {by_chance:.0f}."
+        )
+    typer.echo()
+
+
+def _headlines(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """The headline measures; failing those, the waking statistics, or whatever there is."""
+    from actinorm.measures.metrics import HEADLINES
+
+    statistics = r"wake_60s_vm_(mean|median|sd|cv|iqr|skewness|kurtosis|ctm_0|entropy)"
+    scored = rows[rows["percentile"].notna()]
+    for chosen in (scored["metric"].isin(HEADLINES), scored["metric"].str.fullmatch(statistics)):
+        if chosen.any():
+            return scored[chosen].head(_MOST_SHOWN)
+    return scored.head(_MOST_SHOWN)
+
+
+def _percentile_text(percentile: float, beyond: bool) -> str:
+    bound = "" if not beyond else ">" if percentile > 50 else "<"
+    return f"{bound}{percentile:.{3 if beyond or not 5 < percentile < 95 else 2}g}".rjust(10)
+
+
+def _bar(percentile: float) -> str:
+    """In ASCII, which every terminal can show."""
+    cells = ["-"] * _BAR_CELLS
+    cells[_BAR_CELLS // 2] = "|"
+    cells[round(percentile / 100 * (_BAR_CELLS - 1))] = "O"
+    return "".join(cells)

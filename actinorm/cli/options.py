@@ -16,6 +16,9 @@ Output = Annotated[
 _FILE = Annotated[
     Path, typer.Argument(help="A recording, raw or counts.", metavar="FILE", readable=False)
 ]
+_FILES = Annotated[
+    list[Path], typer.Argument(help="Recordings, raw or counts.", metavar="FILE...", readable=False)
+]
 # Each of `actinorm.read`'s keywords: its flag, type, placeholder and help.
 _READING: dict[str, tuple[str, type, str, str]] = {
     "rate_hz": ("--rate", float, "HZ", "Samples per second, for a file that does not say."),
@@ -68,22 +71,26 @@ Command = Callable[..., None]
 def takes_recording(command: Command) -> Command:
     """Give a command FILE and the reading options; its `recording` receives the record.
 
-    If the command has an `output`, the destination is checked before the file is read.
+    A command with `recordings` instead takes several files, and receives a list.
+    Destinations, in `output` and `report`, are checked before any file is read.
     """
 
-    def run(*, file: Path, **arguments: Any) -> None:
+    several = "recordings" in inspect.signature(command).parameters
+    supplied = "recordings" if several else "recording"
+
+    def run(*, file: Path | list[Path], **arguments: Any) -> None:
         from actinorm.io import read
 
-        if arguments.get("output"):
-            from actinorm.io.write import TABLE_SUFFIXES, check_output
-
-            inputs = [file, *(v for k, v in arguments.items() if _is_input(k, v))]
-            check_output(arguments["output"], inputs, TABLE_SUFFIXES)
+        files = file if isinstance(file, list) else [file]
+        _check_destinations(files, arguments)
         options = {name: arguments.pop(f"read_{name}") for name in _READING}
-        command(recording=read(file, **options), **arguments)
+        records = [read(one, **options) for one in files]
+        command(**{supplied: records if several else records[0]}, **arguments)
 
-    file = inspect.Parameter("file", inspect.Parameter.KEYWORD_ONLY, annotation=_FILE)
-    return _declared(run, command, [file, *_own(command, "recording"), *_flags("read_", _READING)])
+    file = inspect.Parameter(
+        "file", inspect.Parameter.KEYWORD_ONLY, annotation=_FILES if several else _FILE
+    )
+    return _declared(run, command, [file, *_own(command, supplied), *_flags("read_", _READING)])
 
 
 def takes_settings(*names: str) -> Callable[[Command], Command]:
@@ -125,5 +132,12 @@ def _declared(run: Command, command: Command, parameters: list[inspect.Parameter
     return run
 
 
-def _is_input(name: str, value: object) -> bool:
-    return name != "output" and isinstance(value, Path)
+def _check_destinations(files: list[Path], arguments: dict[str, Any]) -> None:
+    for name in ("output", "report"):
+        if destination := arguments.get(name):
+            from actinorm.io.write import TABLE_SUFFIXES, check_output
+
+            others = [arguments.get("diary"), *(arguments.get("reference") or ())]
+            inputs = [*files, *(Path(other) for other in others if other)]
+            suffixes = TABLE_SUFFIXES if name == "output" else (".html", ".htm")
+            check_output(destination, inputs, suffixes)

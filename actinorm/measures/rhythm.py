@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from actinorm.errors import choose
 from actinorm.measures.complexity import FEWEST_BOXES, dfa_alpha, sample_entropy
+from actinorm.measures.metrics import RHYTHM
 from actinorm.measures.round_the_clock import (
     MOST_UNSEEN_MIN,
     longest_on_the_clock,
@@ -17,32 +18,6 @@ from actinorm.measures.wall_clock import wall_minutes
 from actinorm.recording import CHANNELS, Floats
 from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.labels import Labels
-
-DEFINITIONS = {
-    "interdaily_stability": (
-        "ratio",
-        "IS: the share of the variance of hourly means that the hour of the day explains",
-    ),
-    "intradaily_variability": (
-        "ratio",
-        "IV: the mean square difference between successive hourly means, over their variance",
-    ),
-    "relative_amplitude": ("ratio", "RA: (M10 - L5) / (M10 + L5)"),
-    "m10_counts": ("counts/min", "M10: the mean of the most active 10 hours of the average day"),
-    "m10_onset_h": ("h after midnight", "Local time at which M10 starts"),
-    "l5_counts": ("counts/min", "L5: the mean of the least active 5 hours of the average day"),
-    "l5_onset_h": ("h after midnight", "Local time at which L5 starts"),
-    "cosinor_mesor": ("counts/min", "Midline of the 24-hour cosine fitted to worn minutes"),
-    "cosinor_amplitude": ("counts/min", "Height of that cosine's peak above its midline"),
-    "cosinor_acrophase_h": ("h after midnight", "Local time of that cosine's peak"),
-    "cosinor_r2": ("ratio", "Share of the variance of worn minutes that the cosine explains"),
-    "sleep_regularity_index": (
-        "-100 to 100",
-        "SRI: 200 times the share of minutes in the same state as a day before, minus 100",
-    ),
-    "sample_entropy": ("nats", "Sample entropy of 5-minute means, with m = 2 and r = 0.2 SD"),
-    "dfa_alpha": ("exponent", "Detrended fluctuation exponent of minutes, from 10 to 120 minutes"),
-}
 
 ENTROPY_BIN_MIN = 5
 DFA_BOXES_MIN = (10, 13, 17, 23, 30, 40, 52, 69, 91, 120)
@@ -71,7 +46,7 @@ class Rhythm:
 
 
 def rhythm(labels: Labels, channel: str) -> Rhythm:
-    """The metrics of `DEFINITIONS`, from untransformed counts per minute on the local clock.
+    """The metrics of `RHYTHM`, from untransformed counts per minute on the local clock.
 
     IS and IV follow Witting (Biol Psychiatry 1990;27:563); M10, L5 and RA, Van Someren
     (Chronobiol Int 1999;16:505); the cosinor, Cornelissen (Theor Biol Med Model 2014;11:16); and
@@ -90,7 +65,7 @@ def rhythm(labels: Labels, channel: str) -> Rhythm:
     if reason is None and np.ptp(counts[seen]) == 0:
         reason = "the counts never vary"
     if reason:
-        return Rhythm(dict.fromkeys(DEFINITIONS, np.nan), dict.fromkeys(DEFINITIONS, reason))
+        return Rhythm(dict.fromkeys(RHYTHM, np.nan), dict.fromkeys(RHYTHM, reason))
 
     series = np.where(seen, counts, np.nan)
     totals = np.bincount(of_day[seen], counts[seen], DAY_MIN).astype(np.float64)
@@ -104,7 +79,7 @@ def rhythm(labels: Labels, channel: str) -> Rhythm:
     }
     if labels.minutes.start is None:
         results |= dict.fromkeys(_CLOCK_TIMES, "the recording has no clock")
-    ordered = {name: results[name] for name in DEFINITIONS}
+    ordered = {name: results[name] for name in RHYTHM}
     return Rhythm(
         {name: np.nan if isinstance(got, str) else float(got) for name, got in ordered.items()},
         {name: got for name, got in ordered.items() if isinstance(got, str)},

@@ -128,6 +128,7 @@ def describe(
     wanted = descriptors.Descriptors(ctm_radii=radii, least_coverage=scored.protocol.least_coverage)
     grid = descriptors.describe_counts(scored.counts, scored.labels, wanted)
     findings.notes += descriptors.notes(scored.counts, scored.labels, wanted)
+    findings.warnings += descriptors.cautions(scored.labels)
     if scored.protocol.unit != ACTIGRAPH:
         findings.warnings.append(f"its values and radii are in {scored.protocol.unit} counts")
     return reported(descriptors.to_frame(grid), scored, findings)

@@ -1,153 +1,173 @@
-"""A person's measures against a reference."""
+"""People's measures against references."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
 from os import PathLike
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from actinorm.errors import MismatchError, warn
+from actinorm.counts import to_counts
+from actinorm.errors import MismatchError, OptionError, warn
 from actinorm.io import as_recording
-from actinorm.measures.metrics import METRICS
-from actinorm.measures.pipeline import score
+from actinorm.measures import descriptors
+from actinorm.measures.pipeline import Scored, score
 from actinorm.measures.summary import summarize_scored
 from actinorm.norms import match
-from actinorm.norms.centiles import Centiles
+from actinorm.norms.comparison import Against, Compared, Comparison
 from actinorm.norms.person import Person, identify
 from actinorm.norms.reference import Reference
-from actinorm.norms.shipped import load_reference, shipped_files
-from actinorm.recording import Findings, Recording, RecordingOrPath
+from actinorm.norms.rows import comparable_values, scored_rows
+from actinorm.norms.shipped import load_reference, shipped_for
+from actinorm.recording import Acceleration, Counts, Findings, Recording, RecordingOrPath
 
-COLUMNS = ("reference", "metric", "value", "unit", "percentile", "z", "lower", "upper", "flag")
-
-_Row = dict[str, object]
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison:
-    """What `compare` found, and the age in completed years, sex and site that it used.
-
-    `table` has `reference, metric, value, unit, percentile, z, lower, upper, flag`. `lower` and
-    `upper` bound the central 95% of the population, and `flag` is low, normal or high against
-    them. A metric that is reported and not scored has only its value. `notes` lists what was
-    inferred; `warnings`, what qualifies the result, from reading the file on.
-    """
-
-    table: pd.DataFrame
-    age_years: int
-    sex: str
-    site: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+ReferenceOrName = Reference | str | PathLike[str]
 
 
 def compare(
-    recording: RecordingOrPath,
+    recording: RecordingOrPath | Sequence[RecordingOrPath],
     *,
-    age: float | None = None,
-    sex: str | None = None,
+    age: float | Sequence[float | None] | None = None,
+    sex: str | Sequence[str | None] | None = None,
     site: str | None = None,
-    reference: str | PathLike[str] | None = None,
+    reference: ReferenceOrName | Sequence[ReferenceOrName] | None = None,
+    central_percent: float = 95,
 ) -> Comparison:
     """Percentiles of a person's activity among people of the same age and sex.
 
-    The recording, raw or counts, is processed under the reference's own protocol by the code that
+    The recording, raw or counts, is processed under each reference's own protocol by the code that
     built the reference. `age` (in years), `sex` and `site` default to what the recording says.
-    `reference` is a shipped one's name or a file; by default, those shipped for the site.
+    `reference` is a shipped one's name, a file or a fitted one; by default, every shipped one that
+    suits. Several recordings take one age and sex each, or one for all.
 
-    "nhanes-hip" follows Troiano et al. 2008 (Med Sci Sports Exerc 40:181) for wear, valid days and
-    cut-points. Departures: non-wear is scored as ActiLife scores it, across midnight, and spurious
-    minutes are left out, not imputed. A percentile is never more extreme than the reference's
-    sample supports: past that it is a bound, and a warning says so.
+    The idea of normality intervals for descriptors of counts is Martín González's (2017). We use
+    centiles by age and sex where the thesis used one boxplot's whiskers. A percentile is never more
+    extreme than the reference's sample supports: past that it is a bound.
 
     Raises MismatchError for another site, another maker's counts, an age out of range, a missing
     axis or no valid day. Lesser mismatches are issued as ActinormWarning.
     """
-    recording = as_recording(recording)
+    if not isinstance(central_percent, Real) or not 50 <= central_percent < 100:
+        raise OptionError(
+            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
+        )
+    recordings = _listed(recording)
+    if not recordings:
+        raise OptionError("compare", "no recording is given", "give at least one")
+    named = [] if reference is None else _listed(reference)
+    chosen = [one if isinstance(one, Reference) else load_reference(one) for one in named]
+    ages, sexes = _each("--age", age, len(recordings)), _each("--sex", sex, len(recordings))
+    people = [
+        _compare_one(as_recording(one), (years, their_sex, site), chosen, float(central_percent))
+        for one, years, their_sex in zip(recordings, ages, sexes, strict=True)
+    ]
+    return Comparison(central_percent=float(central_percent), _people=_distinct(people))
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+
+
+def _each(flag: str, given: Any, people: int) -> list[Any]:
+    values = _listed(given.tolist() if hasattr(given, "tolist") else given)
+    if len(values) not in (1, people):
+        raise OptionError(
+            flag, f"{len(values)} are given for {people} recording(s)", "give one, or one for each"
+        )
+    return values * (people // len(values))
+
+
+def _distinct(people: list[Compared]) -> tuple[Compared, ...]:
+    repeats = Counter(person.id for person in people)
+    return tuple(
+        replace(person, id=f"{person.id} ({number})") if repeats[person.id] > 1 else person
+        for number, person in enumerate(people, 1)
+    )
+
+
+def _compare_one(
+    recording: Recording, given: tuple[Any, Any, Any], named: list[Reference], central: float
+) -> Compared:
     source = recording.metadata.source
     findings = Findings()
-    person = identify(recording.metadata, age, sex, site, findings)
-    chosen = _shipped_for(source, person.site) if reference is None else [load_reference(reference)]
-    # Counting has already issued its own warnings, which belong in the result all the same.
-    counted = Findings(list(recording.metadata.notes), list(recording.metadata.warnings))
-    rows = [row for one in chosen for row in _rows(recording, person, one, counted, findings)]
-    warn(source, findings.warnings)
-    return Comparison(
-        table=pd.DataFrame(rows, columns=list(COLUMNS)),
-        age_years=person.age_years,
-        sex=person.sex,
-        site=person.site,
-        notes=tuple(dict.fromkeys(counted.notes + findings.notes)),
-        warnings=tuple(dict.fromkeys(counted.warnings + findings.warnings)),
+    person = identify(recording.metadata, *given, findings)
+    counted: dict[bool, Counts] = {}
+    results, refusals = [], []
+    for reference in named or shipped_for(source, person.site):
+        own = Findings()
+        try:
+            match.require_suited(source, reference, person)
+            scored = _scored(recording, reference, person, counted, own)
+            results.append(_against(scored, reference, person, central, own))
+        except MismatchError as refusal:
+            # Of those that suit the site, use the ones that can be; a named one has to be.
+            if named:
+                raise
+            refusals.append(refusal)
+            own = Findings(warnings=[f"{reference.about.name} is not used: {refusal.cause}"])
+        findings.notes += own.notes
+        findings.warnings += own.warnings
+    if not results:
+        raise refusals[0]
+    references = [result.reference for result in results]
+    minutes = results[0].scored.labels.minutes
+    findings.warnings += match.device_warnings(recording, minutes, references)
+    warn(source, dict.fromkeys(findings.warnings))
+    # Reading and counting have issued their own warnings, which belong in the result all the same.
+    metadata = minutes.metadata.adding(findings)
+    return Compared(
+        id=Path(source).name,
+        person=person,
+        against=tuple(results),
+        notes=tuple(dict.fromkeys(metadata.notes)),
+        warnings=tuple(dict.fromkeys(metadata.warnings)),
     )
 
 
-def _shipped_for(source: str, site: str) -> list[Reference]:
-    shipped = [load_reference(name) for name in shipped_files()]
-    if suited := [reference for reference in shipped if reference.protocol.site == site]:
-        return suited
-    sites = " or ".join(dict.fromkeys(str(reference.protocol.site) for reference in shipped))
-    raise MismatchError(
-        source,
-        f"it was worn at the {site}, and its counts cannot be compared with the shipped "
-        f"references, which are for the {sites}",
-        f"give a --reference made at the {site}, or correct --site",
-    )
-
-
-def _rows(
+def _scored(
     recording: Recording,
-    person: Person,
     reference: Reference,
-    counted: Findings,
+    person: Person,
+    counted: dict[bool, Counts],
     findings: Findings,
-) -> list[_Row]:
-    source, name = recording.metadata.source, reference.about.name
-    centiles = match.centiles_for(source, reference, person)
-    scored = score(recording, reference.protocol, person.age_years, findings)
-    minutes = scored.labels.minutes
-    counted.notes += minutes.metadata.notes
-    counted.warnings += minutes.metadata.warnings
+) -> Scored:
+    """Raw data are decoded once, however many references there are."""
+    protocol = reference.protocol
+    needs_raw = any(bounds.channel == "enmo" for bounds in protocol.cut_points)
+    if needs_raw and not isinstance(recording, Acceleration):
+        raise MismatchError(
+            recording.metadata.source,
+            f"{reference.about.name} measures intensity on raw acceleration",
+            "use the raw recording",
+        )
+    if isinstance(recording, Acceleration) and not needs_raw:
+        if protocol.lfe not in counted:
+            counted[protocol.lfe] = to_counts(recording, epoch_s=1, lfe=protocol.lfe)
+        recording = counted[protocol.lfe]
+        protocol = replace(protocol, keep_partial_minute=False)
+    return score(recording, protocol, person.age_years, findings)
+
+
+def _against(
+    scored: Scored, reference: Reference, person: Person, central: float, findings: Findings
+) -> Against:
+    source, about = scored.counts.metadata.source, reference.about
     summary = summarize_scored(scored)
-    days, values = summary.days, summary.values
-    match.require_valid_day(source, days, reference.protocol)
-
-    findings.warnings += [f"{name}: {caution}" for caution in reference.about.cautions]
-    findings.warnings += match.device_warnings(recording, minutes, reference)
-    findings.warnings += match.day_warnings(minutes, days, reference)
-    if "wear_min" in centiles:
-        usual_wear_min = centiles["wear_min"].median(person.age_years)
-        findings.warnings += match.wear_warnings(values["wear_min"], usual_wear_min, name)
-    if unknown := {metric for metric, _ in reference.centiles} - METRICS.keys():
-        findings.warnings.append(
-            f"{len(unknown)} of the metrics of {name} need a later release and are left out"
+    if not reference.protocol.describes_short_recordings:
+        match.require_valid_day(source, summary.days, reference.protocol)
+    values = comparable_values(scored, summary, findings)
+    rows = scored_rows(values, reference, person, central, findings)
+    if rows["z"].isna().all():
+        raise MismatchError(
+            source,
+            f"it gives none of the measures of {about.name}",
+            "record for longer, with all three axes in 1 s epochs",
         )
-
-    rows = []
-    for metric, definition in METRICS.items():
-        value = float(values.get(metric, np.nan))
-        row: _Row = {"reference": name, "metric": metric, "value": value, "unit": definition.unit}
-        if metric in centiles:
-            rows.append(row | _score(metric, value, centiles[metric], person, findings))
-        elif metric == "valid_days":
-            rows.append(row)
-    return rows
-
-
-def _score(
-    metric: str, value: float, centiles: Centiles, person: Person, findings: Findings
-) -> _Row:
-    placed = centiles.place(np.array([value]), person.age_years)
-    percentile = float(placed.percentile[0])
-    if placed.beyond[0]:
-        findings.warnings.append(
-            f"{metric} is {'above' if percentile > 50 else 'below'} P{percentile:g}, the last "
-            "centile that the reference supports, so its percentile and z are bounds"
-        )
-    return {
-        "percentile": round(percentile, 2),
-        "z": round(float(placed.z[0]), 3) + 0.0,
-        "lower": placed.lower,
-        "upper": placed.upper,
-        "flag": str(placed.flag[0]),
-    }
+    findings.warnings += [f"{about.name}: {caution}" for caution in about.cautions]
+    findings.warnings += match.day_warnings(scored.labels, summary, reference, person)
+    if reference.protocol.descriptors and reference.protocol.rest:
+        findings.warnings += [
+            text.partition(";")[0] for text in descriptors.cautions(scored.labels)
+        ]
+    return Against(reference=reference, scored=scored, summary=summary, rows=rows)

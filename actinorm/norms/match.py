@@ -1,51 +1,49 @@
 """How well a recording matches a reference: what rules it out, and what only qualifies it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
+from actinorm.clock import duration_text
 from actinorm.errors import MismatchError
 from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.protocol import Protocol
-from actinorm.norms.centiles import Centiles
+from actinorm.measures.summary import Summary
 from actinorm.norms.person import Person
 from actinorm.norms.reference import Reference
-from actinorm.recording import Acceleration, Counts, Recording
+from actinorm.recording import ACTIGRAPH, Acceleration, Counts, Recording
+from actinorm.scoring.labels import Labels
 
 # Under 4 h off leaves no room for a night's sleep.
 _WORN_IN_BED_MIN = 20 * 60
 
 
-def centiles_for(source: str, reference: Reference, person: Person) -> dict[str, Centiles]:
-    """The centiles of each metric that this release can measure; refuses a person they miss."""
+def require_suited(source: str, reference: Reference, person: Person) -> None:
+    """Refuse a person whose site, sex or age the reference does not cover."""
     name, site = reference.about.name, reference.protocol.site
-    if person.site != site:
+    if site not in (None, person.site):
         raise MismatchError(
             source,
             f"it was worn at the {person.site} and {name} at the {site}, and counts from different "
             "sites cannot be compared",
             f"use a reference for the {person.site}, or correct --site",
         )
-    for_sex = {
-        metric: centiles
-        for (metric, sex), centiles in reference.centiles.items()
-        if sex == person.sex and metric in METRICS
-    }
-    if not for_sex:
+    spans = [
+        (centiles.age_edges_years[0], centiles.age_edges_years[-1] - 1)
+        for (_, sex), centiles in reference.centiles.items()
+        if sex == person.sex
+    ]
+    if reference.spreads:
+        spans.append(reference.about.ages_years or (0, person.age_years))
+    if not spans:
+        raise MismatchError(source, f"{name} has no {person.sex} in it", "use another reference")
+    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    if not first <= person.age_years <= last:
         raise MismatchError(
             source,
-            f"{name} has no centiles for a {person.sex} that this release can use",
-            "use another reference",
-        )
-    for_age = {m: centiles for m, centiles in for_sex.items() if centiles.covers(person.age_years)}
-    if not for_age:
-        first = min(centiles.age_edges_years[0] for centiles in for_sex.values())
-        below = max(centiles.age_edges_years[-1] for centiles in for_sex.values())
-        raise MismatchError(
-            source,
-            f"age {person.age_years:g} is outside the {first:g} to {below - 1:g} years of {name}",
+            f"age {person.age_years:g} is outside the {first:g} to {last:g} years of {name}",
             "check --age, or use a reference that covers it",
         )
-    return for_age
 
 
 def require_valid_day(source: str, days: Days, protocol: Protocol) -> None:
@@ -67,45 +65,60 @@ def require_valid_day(source: str, days: Days, protocol: Protocol) -> None:
     )
 
 
-def device_warnings(recording: Recording, minutes: Counts, reference: Reference) -> Iterator[str]:
-    name, protocol = reference.about.name, reference.protocol
-    if minutes.lfe is None:
-        yield (
-            f"it does not say whether the low-frequency extension was on; {name} is "
-            f"{'with' if protocol.lfe else 'without'} it"
-        )
-    elif minutes.lfe and not protocol.lfe:
-        yield (
-            f"it was counted with the low-frequency extension and {name} without, which raises "
-            "counts and shortens sedentary time; the raw recording can be counted to match"
-        )
-    elif protocol.lfe and not minutes.lfe:
-        yield (
-            f"it was counted without the low-frequency extension and {name} with it, which lowers "
-            "counts and lengthens sedentary time; the raw recording can be counted to match"
-        )
+def device_warnings(
+    recording: Recording, minutes: Counts, references: Sequence[Reference]
+) -> Iterator[str]:
+    """One warning of each kind, however many references it concerns."""
+    raw = isinstance(recording, Acceleration)
+    for lfe in () if raw or minutes.unit != ACTIGRAPH else (False, True):
+        names = " and ".join(one.about.name for one in references if one.protocol.lfe == lfe)
+        if names and minutes.lfe is None:
+            yield (
+                "it does not say whether the low-frequency extension was on; it was "
+                f"{'on' if lfe else 'off'} in {names}"
+            )
+        elif names and minutes.lfe != lfe:
+            effect = "lowers counts and lengthens" if lfe else "raises counts and shortens"
+            yield (
+                f"it was counted {'without' if lfe else 'with'} the low-frequency extension and "
+                f"{names} {'with' if lfe else 'without'}, which {effect} sedentary time; the raw "
+                "recording can be counted to match"
+            )
     device = recording.metadata.device
-    if (device or "").lower() != reference.about.device.lower():
+    if others := [one.about for one in references if _model(one.about.device) != _model(device)]:
         yield (
-            f"its device is {device or 'unknown'} and that of {name} is {reference.about.device}; "
-            "models and generations differ, most in sedentary and light time"
+            f"its device is {device or 'unknown'}, and "
+            + ", ".join(f"that of {about.name} is {about.device}" for about in others)
+            + "; models and generations differ, most in sedentary and light time"
         )
-    if (
-        isinstance(recording, Acceleration)
-        and protocol.channel == "axis1"
-        and "actigraph" not in (device or "").lower()
-    ):
+    if isinstance(recording, Acceleration) and "actigraph" not in _model(device):
         yield (
-            f"its {recording.axes[0]} axis is taken to be vertical; if another was, put that one "
-            "first in --axes"
+            f"its {recording.axes[0]} axis is taken to be ActiGraph's axis1, which is vertical at "
+            "the hip and along the forearm at the wrist; if another is, put that first in --axes"
         )
 
 
-def day_warnings(minutes: Counts, days: Days, reference: Reference) -> Iterator[str]:
-    name, protocol = reference.about.name, reference.protocol
-    if minutes.start is None:
-        yield "it has no clock, so days are 24 h blocks from its start; add --start"
-    if (valid_days := days.valid.sum()) < protocol.fewest_valid_days:
+def _model(device: str | None) -> str:
+    return re.sub(r"[^a-z0-9+]", "", (device or "").lower().replace("plus", "+"))
+
+
+def day_warnings(
+    labels: Labels, summary: Summary, reference: Reference, person: Person
+) -> Iterator[str]:
+    name, protocol, days = reference.about.name, reference.protocol, summary.days
+    valid_days = int(days.valid.sum())
+    if protocol.site is None:
+        yield f"{name} does not say where it was worn, so the site cannot be checked"
+    if not reference.about.people.get(person.sex, 1):
+        yield f"nobody in {name} is {person.sex}"
+    if not valid_days:
+        yield (
+            f"it has {duration_text(60 * labels.worn.sum())} of wear and no whole day, so it gets "
+            "no daily measures or rhythm; the references describe whole days, from which a short "
+            "sample differs by chance and by what the wearer was doing"
+        )
+        return
+    if valid_days < protocol.fewest_valid_days:
         yield (
             f"it has only {valid_days} of the {protocol.fewest_valid_days} valid days that {name} "
             "required; fewer days vary more, so extreme percentiles come too easily"
@@ -115,13 +128,14 @@ def day_warnings(minutes: Counts, days: Days, reference: Reference) -> Iterator[
             f"{spurious_min:,.0f} min with {protocol.spurious_from_cpm:,.0f} counts or more "
             f"are left out as spurious, as in {name}"
         )
-    if warning := unrecorded_warning(days):
+    daily = {metric for metric, _ in reference.centiles if metric in METRICS}
+    if protocol.days == "calendar" and labels.minutes.start is None:
+        yield "it has no clock, so days are 24 h blocks from its start; add --start"
+    if daily and protocol.days == "calendar" and (warning := unrecorded_warning(days)):
         yield warning
-
-
-def wear_warnings(wear_min: float, usual_wear_min: float, name: str) -> Iterator[str]:
-    if wear_min >= _WORN_IN_BED_MIN > usual_wear_min:
+    wear = reference.centiles.get(("wear_min", person.sex))
+    if wear and summary.values["wear_min"] >= _WORN_IN_BED_MIN > wear.median(person.age_years):
         yield (
-            f"it was worn {wear_min / 60:.0f} h a day, and in {name} mostly while awake; sleep "
-            "then raises sedentary_min and lowers counts_per_minute"
+            f"it was worn {summary.values['wear_min'] / 60:.0f} h a day, and in {name} mostly "
+            "while awake; sleep then raises sedentary_min and lowers counts_per_minute"
         )

@@ -1,9 +1,10 @@
 """Finding a reference by its name or its path."""
 
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from actinorm.errors import InputError
+from actinorm.errors import InputError, MismatchError
 from actinorm.norms.reference import Reference
 from actinorm.norms.store import SUFFIX, read_reference
 
@@ -19,12 +20,32 @@ def shipped_files() -> dict[str, Path]:
     raise InputError("actinorm", "its references are not installed", "install it again")
 
 
+@cache
+def _shipped(name: str) -> Reference:
+    return read_reference(shipped_files()[name])
+
+
+def shipped_for(source: str, site: str) -> list[Reference]:
+    """The shipped references for a site, which ends their names; the best founded first."""
+    names = shipped_files()
+    if suited := [_shipped(name) for name in names if name.endswith(f"-{site}")]:
+        return sorted(suited, key=lambda one: (not one.centiles, one.about.provisional))
+    sites = " or the ".join(sorted({name.rpartition("-")[2] for name in names}))
+    raise MismatchError(
+        source,
+        f"it was worn at the {site}, and its counts cannot be compared with the shipped "
+        f"references, which are for the {sites}",
+        f"give a --reference made at the {site}, or correct --site",
+    )
+
+
 def load_reference(name_or_file: str | PathLike[str]) -> Reference:
     """A shipped reference's name wins over a file of that name in the working folder."""
     shipped = shipped_files()
-    path = shipped.get(str(name_or_file).lower(), Path(name_or_file))
+    if str(name_or_file).lower() in shipped:
+        return _shipped(str(name_or_file).lower())
     try:
-        return read_reference(path)
+        return read_reference(Path(name_or_file))
     except InputError as error:
         if not isinstance(error.__cause__, FileNotFoundError):
             raise

@@ -4,7 +4,8 @@ import pytest
 
 from actinorm.errors import MismatchError, OptionError
 from actinorm.measures.complexity import sample_entropy
-from actinorm.measures.rhythm import DEFINITIONS, rhythm
+from actinorm.measures.metrics import RHYTHM
+from actinorm.measures.rhythm import rhythm
 from tests.builders.labelled import labels_of
 
 DAY = 1440
@@ -14,7 +15,7 @@ ACROSS_DAYS = {"interdaily_stability", "sleep_regularity_index"}
 
 def measured(counts, start=MIDNIGHT, **labelling):
     result = rhythm(labels_of(counts, start=start, **labelling), "axis1")
-    assert list(result.values) == list(DEFINITIONS)
+    assert list(result.values) == list(RHYTHM)
     assert {name for name, value in result.values.items() if np.isnan(value)} == {*result.withheld}
     return result
 
@@ -138,7 +139,7 @@ def test_part_days_at_the_ends_count_though_they_are_not_valid():
 @pytest.mark.parametrize("days", [1, 7])
 def test_a_belt_taken_off_at_night_withholds_everything(days):
     withheld = measured(wave(days * DAY), off=nights(days)).withheld
-    assert set(withheld) == set(DEFINITIONS)
+    assert set(withheld) == set(RHYTHM)
     assert "off at night" in withheld["l5_counts"]
     assert "23:00 to 07:00" in withheld["l5_counts"]
 
@@ -162,7 +163,7 @@ def test_one_night_off_in_a_week_withholds_nothing():
 
 @pytest.mark.parametrize(
     ("hours", "withheld"),
-    [(21, set(DEFINITIONS)), (22, ACROSS_DAYS), (48, ACROSS_DAYS), (72, set())],
+    [(21, set(RHYTHM)), (22, ACROSS_DAYS), (48, ACROSS_DAYS), (72, set())],
 )
 def test_what_each_length_allows(hours, withheld):
     result = measured(wave(60 * hours, from_h=10), "2024-05-01T10:00", rests=[(780, 1_200)])
@@ -200,7 +201,7 @@ def test_never_sleeping_is_not_perfect_regularity():
 
 @pytest.mark.parametrize("off", [[], [(0, 3 * DAY)]])
 def test_flat_or_unworn_recordings_have_no_rhythm(off):
-    assert set(measured(np.full(3 * DAY, 7), off=off).withheld) == set(DEFINITIONS)
+    assert set(measured(np.full(3 * DAY, 7), off=off).withheld) == set(RHYTHM)
 
 
 def test_a_rhythm_faster_than_an_hour_has_no_time_of_day():
