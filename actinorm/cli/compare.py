@@ -82,8 +82,8 @@ def _show(result: "Comparison") -> None:
             typer.echo(one_line(f"{who}, against {about.name}{provisional}") + "\n")
             _show_rows(against, result.central_percent)
     typer.echo(
-        f"lower to upper: the central {result.central_percent:g}% of the population. "
-        "A flag is not a diagnosis.\n-o FILE writes every row; --report FILE.html draws them."
+        f"lower to upper: the central {result.central_percent:g}% of the population."
+        "\nA flag is not a diagnosis.\n-o FILE writes every row; --report FILE.html draws them."
     )
 
 

@@ -143,7 +143,7 @@ def _label_minutes(
     worn = worn & ~absent
     asleep = SLEEP_RULES[protocol.sleep](minutes.channel("axis1")) if protocol.sleep else None
     starts, stops = _rest_spans(minutes, asleep, protocol, diary, findings)
-    intervals = tuple(mark_main(starts, stops, minutes.start, len(minutes)))
+    intervals = tuple(mark_main(starts, stops, minutes.start, len(minutes), missing=absent))
     edges = np.array([(one.start, one.stop) for one in intervals], dtype=np.intp).reshape(-1, 2)
     rest = marked(edges[:, 0], edges[:, 1], len(minutes)) & ~absent
     if protocol.rest_is_worn:

@@ -32,9 +32,11 @@ def test_a_pipe_and_a_file_get_the_same_csv(cli, table, tmp_path):
 @pytest.mark.parametrize(
     ("options", "exit_code"),
     [
-        (("--site", "wrist"), 1),
-        (("--age", 99), 1),
-        (("--age", "nan"), 2),
+        (("--site", "ankle"), 1),
+        (("--central", 5), 2),
+        (("--report", "a.pdf"), 2),
+        (("--reference", "nhanes-wrist"), 1),
+        (("--age", 40), 2),
         (("--reference", "."), 1),
     ],
 )
@@ -52,8 +54,11 @@ def test_the_terminal_layout_has_a_line_for_each_metric_in_80_columns(capsys, mo
         result = an.compare(an.Counts.from_array(DAYS, epoch_s=60), age=6, sex="m", site="hip")
     _show(result)
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0] == "male, 6 years, hip, against nhanes-hip"
-    assert [line.split()[0] for line in lines[3:12]] == result.table["metric"].tolist()
+    assert lines[0] == "array: male, 6 years, hip, against nhanes-hip"
+    assert max(map(len, lines)) <= 80
+    shown = {line.split()[0]: line for line in lines[3:15]}
+    assert len(shown) == 12
+    assert "O----|-----  low" in shown["mvpa_min"]
 
 
 def test_a_real_file_with_the_low_frequency_extension(cli, data):

@@ -8,7 +8,7 @@ from actinorm.measures.daily import measure_days, summarize_days
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.pipeline import score
 from actinorm.recording import Findings
-from reference_data.build import PROTOCOL, SCORED
+from reference_data.nhanes_hip import MEASURES, PROTOCOL
 
 # 8 h off, then 400 sedentary, 200 light, 30 moderate and 10 vigorous minutes, then off.
 DAY = np.repeat([0.0, 50, 1000, 3000, 6000, 0], [480, 400, 200, 30, 10, 320])
@@ -119,7 +119,7 @@ def test_only_metrics_whose_bounds_change_step_at_18():
     steps = {
         name: PROTOCOL.steps_years(metric.levels)
         for name, metric in METRICS.items()
-        if name in SCORED
+        if name in MEASURES
     }
     assert {name: ages for name, ages in steps.items() if ages} == dict.fromkeys(
         ["light_min", "moderate_min", "vigorous_min", "mvpa_min"], (18,)

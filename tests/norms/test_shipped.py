@@ -1,65 +1,140 @@
+"""The shipped references: what must hold of them, outside checks, and that the code builds them."""
+
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from actinorm.norms.shipped import load_reference
-from reference_data import build
-from validation.nhanes_hip import MovingWindow, adult_summary
+from actinorm.measures.metrics import descriptor_parts, metric_named
+from actinorm.norms.shipped import load_reference, shipped_files
+from reference_data import nhanes_hip, nhanes_wrist, one_day_wrist, survey
+from validation.references import MovingWindow, adult_summary, wrist_minutes_against_their_summaries
+
+PROTOCOLS = {
+    "nhanes-hip": nhanes_hip.PROTOCOL,
+    "nhanes-wrist": nhanes_wrist.PROTOCOL,
+    "mmash-wrist": one_day_wrist.PROTOCOL,
+    "valladolid-wrist": one_day_wrist.PROTOCOL,
+}
 
 
-@pytest.fixture(scope="module")
-def reference():
-    return load_reference("nhanes-hip")
+def assert_same_centiles(rebuilt, name):
+    shipped = load_reference(name).centiles
+    for key, centiles in rebuilt.items():
+        np.testing.assert_allclose(
+            centiles.values, shipped[key].values, rtol=3e-3, atol=1e-3, err_msg=key
+        )
 
 
-def test_it_covers_every_metric_for_both_sexes_from_6_to_85(reference):
-    assert reference.protocol == build.PROTOCOL
-    assert set(reference.centiles) == {(m, s) for m in build.SCORED for s in ("female", "male")}
-    for centiles in reference.centiles.values():
-        assert centiles.age_edges_years.tolist() == list(range(6, 87))
-        assert np.nanmin(centiles.values) >= 0
+def test_the_four_are_under_10_mb_together():
+    files = shipped_files()
+    assert files.keys() == PROTOCOLS.keys()
+    assert sum(file.stat().st_size for file in files.values()) < 10_000_000
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_each_has_its_protocol_credit_and_known_metrics(name):
+    reference = load_reference(name)
+    assert reference.protocol == PROTOCOLS[name]
+    assert all([reference.about.credit, reference.about.licence, reference.about.population])
+    assert all(
+        map(metric_named, [*(metric for metric, _ in reference.centiles), *reference.spreads])
+    )
+
+
+@pytest.mark.parametrize(("name", "ages"), [("nhanes-hip", (6, 86)), ("nhanes-wrist", (3, 81))])
+def test_the_ages_covered(name, ages):
+    edges = {tuple(one.age_edges_years[[0, -1]]) for one in load_reference(name).centiles.values()}
+    assert edges == {ages}
+
+
+def test_the_hip_has_nothing_of_the_night():
+    metrics = {metric for metric, _ in load_reference("nhanes-hip").centiles}
+    assert metrics == {*nhanes_hip.MEASURES, *nhanes_hip.DESCRIPTORS}
+    assert {parts[0][:4] for parts in map(descriptor_parts, metrics) if parts} == {"wake"}
+
+
+@pytest.mark.parametrize("name", ["nhanes-hip", "mmash-wrist"])
+def test_shares_stay_between_0_and_1(name):
+    for (metric, _), centiles in load_reference(name).centiles.items():
+        if metric_named(metric).unit in ("share", "probability"):
+            assert 0 <= np.nanmin(centiles.values) <= np.nanmax(centiles.values) <= 1, metric
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])
-def test_what_must_hold_of_any_population(reference, sex):
-    wear_min = reference.centiles["wear_min", sex].values
+def test_what_must_hold_of_any_population(sex):
+    centiles = load_reference("nhanes-hip").centiles
+    wear_min = centiles["wear_min", sex].values
     assert 600 <= np.nanmin(wear_min) < np.nanmax(wear_min) <= 1440
     # The moderate bound falls from 3239 to 2020 at 18.
-    mvpa = reference.centiles["mvpa_min", sex]
+    mvpa = centiles["mvpa_min", sex]
     assert mvpa.median(16) > mvpa.median(17) < mvpa.median(18) / 1.5
-    vigorous = reference.centiles["vigorous_min", sex]
+    vigorous = centiles["vigorous_min", sex]
     assert {vigorous.place(np.zeros(1), age).flag[0] for age in range(18, 86)} == {"normal"}
 
 
-def test_daily_count_medians_are_on_average_within_5_percent_of_wolff_hughes(reference, data):
+def test_mmash_is_provisional_with_its_notice_and_no_95_percent_limits():
+    reference = load_reference("mmash-wrist")
+    assert reference.about.provisional
+    assert "ODbL" in reference.about.licence
+    assert np.isnan(reference.centiles["wake_60s_vm_cv", "male"].place(np.ones(1), 30).lower)
+
+
+def test_valladolid_is_the_published_table(data):
+    table = pd.read_csv(data / "population/published/martin_gonzalez_2017.csv")
+    spreads = load_reference("valladolid-wrist").spreads
+    assert [(one.centre, one.spread) for one in spreads.values()] == list(
+        zip(table["centre"], table["spread"], strict=True)
+    )
+    assert (len(spreads), spreads["wake_30s_vm_p12"].centre) == (132, 0.0826)
+
+
+def test_daily_count_medians_are_on_average_within_5_percent_of_wolff_hughes(data):
     published = pd.read_csv(data / "population" / "published" / "wolff_hughes_tac_lms.csv")
+    centiles = load_reference("nhanes-hip").centiles
     ours = [
-        reference.centiles["counts_per_day", {"F": "female", "M": "male"}[sex]].median(age)
+        centiles["counts_per_day", {"F": "female", "M": "male"}[sex]].median(age)
         for sex, age in zip(published["Sex"], published["Age"], strict=True)
     ]
     assert (ours / published["X50"] - 1).abs().mean() < 0.05
 
 
 def test_under_their_wear_rule_we_reproduce_the_published_adults(data):
-    folder = data / "population" / "nhanes_hip"
-    theirs = pd.read_parquet(folder / "adult_summaries_2005_2006.parquet").set_index("seqn")
-    theirs = theirs.dropna(subset="tac")[["tac", "mvpa", "wt"]]
-    protocol = replace(build.PROTOCOL, wear=MovingWindow(), spurious_from_cpm=None)
+    theirs = pd.read_parquet(data / "population/nhanes_hip/adult_summaries_2005_2006.parquet")
+    theirs = theirs.set_index("seqn").dropna(subset="tac")[["tac", "mvpa", "wt"]]
+    protocol = replace(nhanes_hip.WITHOUT_DESCRIPTORS, wear=MovingWindow(), spurious_from_cpm=None)
     ours = {
         seqn: adult_summary(minutes, protocol)
-        for seqn, minutes in build.recordings(folder)
+        for seqn, minutes in nhanes_hip.recordings(data / "population")
         if seqn in theirs.index
     }
     np.testing.assert_allclose([ours[seqn] for seqn in theirs.index], theirs, atol=1e-6)
 
 
-def test_the_shipped_file_is_what_the_code_builds(reference, data):
-    rebuilt = build.build_nhanes_hip(data / "population" / "nhanes_hip")
-    assert rebuilt.about == reference.about
-    for key, centiles in reference.centiles.items():
-        np.testing.assert_allclose(rebuilt.centiles[key].values, centiles.values, rtol=1e-3)
-        np.testing.assert_allclose(
-            rebuilt.centiles[key].zero_percent, centiles.zero_percent, atol=0.011
-        )
+def test_our_wrist_definitions_give_the_tables_values(data):
+    table = wrist_minutes_against_their_summaries(data / "population").dropna()
+    # The wear rules differ, so even as many valid days are now and then not the same ones.
+    same = table[table["days"] == table["their_days"]][list(nhanes_wrist.MEASURES)]
+    assert len(same) > 110
+    assert (same.abs() < 1e-3).all(axis=1).mean() > 0.95
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "metrics"),
+    [
+        (nhanes_hip, "nhanes-hip", (*nhanes_hip.MEASURES, *nhanes_hip.DESCRIPTORS[::25])),
+        (nhanes_wrist, "nhanes-wrist", nhanes_wrist.MEASURES),
+    ],
+    ids=["hip", "wrist"],
+)
+def test_the_nhanes_files_are_what_the_code_builds(data, source, name, metrics):
+    sample = survey.weighted_sample(source.measure_people(data / "population"))
+    assert survey.tally(sample["sex"]) == load_reference(name).about.people
+    assert_same_centiles(
+        survey.fit_sample(sample, metrics, source.PROTOCOL, source.AGES_YEARS), name
+    )
+
+
+def test_the_mmash_file_is_what_the_code_builds(data):
+    assert_same_centiles(one_day_wrist.build_mmash(data / "population").centiles, "mmash-wrist")

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import counts, readers
+from validation.speed import counts, measures, readers
 
 BENCHMARKS = (
     counts.in_memory,
@@ -12,6 +12,7 @@ BENCHMARKS = (
     counts.csv,
     readers.cwa,
     readers.geneactiv_bin,
+    measures.measures,
     counts.start_up,
 )
 

@@ -103,7 +103,8 @@ def _separator(lines: list[str]) -> str:
         for cell in split(line, " ")
         if "," in cell
     )
-    only_time = all(re.fullmatch(r"[^,]+ \d+:[\d:]+,\d+", line.strip()) for line in lines)
+    # After a time, a comma may start a fraction of a second, or the next cell.
+    only_time = all(re.fullmatch(r"[^,]+ \d+:[\d:]+,\d+( [^\W\d].*)?", x.strip()) for x in lines)
     by_spaces = splits(" ") and value_share(" ") > 0.5
     return " " if by_spaces and (not splits(",") or (decimal and not only_time)) else ","
 

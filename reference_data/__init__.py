@@ -1,0 +1,1 @@
+"""The shipped references, and the code that builds them. See README.md."""

@@ -1,0 +1,74 @@
+"""nhanes-wrist: from others' summaries of NHANES 2011-2014, whose minutes we do not have.
+
+validation/references.py shows that PROTOCOL gives their values for those whose minutes we do have.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from actinorm.measures.protocol import Protocol
+from actinorm.norms.reference import About, Reference
+from actinorm.recording import ACTIGRAPH
+from actinorm.scoring.rest import Threshold
+from actinorm.scoring.wear import Choi
+from reference_data import survey
+
+PROTOCOL = Protocol(
+    site="wrist",
+    unit=ACTIGRAPH,
+    lfe=False,
+    channel="vm",
+    wear=Choi(channel="vm"),
+    rest=Threshold(),
+    rest_is_worn=True,
+    valid_day_wear_min=1_368,
+    fewest_valid_days=3,
+    cut_points=(),
+)
+COLUMN_BY_METRIC = {
+    "vm_counts_per_day": "total_AC",
+    "vm_peak_1_min_cpm": "peak1_AC",
+    "vm_peak_30_min_cpm": "peak30_AC",
+}
+MEASURES = tuple(COLUMN_BY_METRIC)
+AGES_YEARS = (3, 80)
+# Everyone from 80 up is recorded as 80, and stands at an assumed mean age.
+TOP_CODED_MEAN_YEARS = 85
+
+
+def measure_people(population: Path) -> pd.DataFrame:
+    people = pd.read_parquet(population / "nhanes_wrist" / "person_summaries_2011_2014.parquet")
+    people = people.set_index("seqn").rename(columns={v: k for k, v in COLUMN_BY_METRIC.items()})
+    people["age_years"] = (people["ridexagm"] // 12).fillna(people["ridageyr"])
+    people["top_coded"] = people["ridageyr"] == AGES_YEARS[1]
+    people.loc[people["top_coded"], "age_years"] = TOP_CODED_MEAN_YEARS
+    people["sex"] = people["riagendr"].map(survey.SEX_BY_CODE)
+    reasons = {
+        "pregnant": people["ridexprg"] == 1,
+        "too few valid days": ~(people["num_valid_days"] >= PROTOCOL.fewest_valid_days),
+    }
+    people["excluded"] = np.select(list(reasons.values()), list(reasons), "")
+    return people
+
+
+def build(population: Path) -> Reference:
+    people = measure_people(population)
+    sample = survey.weighted_sample(people)
+    about = About(
+        name="nhanes-wrist",
+        population="Civilian, non-institutionalised residents of the United States in 2011-2014, "
+        "aged 3 and over and not pregnant, in any state of health; worn on the non-dominant wrist "
+        "around the clock",
+        device="ActiGraph GT3X+",
+        method="Daily summaries by Koffman, Muschelli et al., with NHANES's own wear flags. "
+        + survey.SURVEY_METHOD,
+        credit=f"{survey.CREDIT} 2011-2014; Koffman, Muschelli et al., PMID 39589008",
+        licence=f"{survey.LICENCE}, and from summaries reported to be under CC0",
+        people=survey.tally(sample["sex"]),
+        excluded=survey.tally(people["excluded"]),
+        ages_years=AGES_YEARS,
+    )
+    centiles = survey.fit_sample(sample, MEASURES, PROTOCOL, AGES_YEARS)
+    return Reference(about=about, protocol=PROTOCOL, centiles=centiles)
