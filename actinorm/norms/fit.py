@@ -1,80 +1,29 @@
 """Centiles by age from a weighted sample."""
 
-from dataclasses import dataclass
+import math
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import boxcox, ndtr, ndtri
+from numpy.typing import ArrayLike, NDArray
 
 from actinorm.errors import InputError
+from actinorm.norms import scales
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
-from actinorm.norms.smooth import MEAN, SHARE, SPREAD, smooth
-from actinorm.norms.weights import effective_size, weighted_centiles
+from actinorm.norms.distribution import FEWEST_FOR_A_CURVE, Sample, fit_distribution
+from actinorm.norms.intervals import Design, limit_interval
+from actinorm.norms.weights import effective_size
 from actinorm.recording import Floats
 
 PERCENTS = np.array([1, 2, 2.5, 3, 5, 7.5, *range(10, 91, 5), 92.5, 95, 97, 97.5, 98, 99])
 METHOD = (
-    "Smooth curves in age for the share of zeros and for the centre and spread of the other "
-    "values on a Box-Cox scale; weighted centiles of the residuals at neighbouring ages"
+    "Smooth curves in age for the shares at zero and at a ceiling, and for the centre and spread "
+    "of the other values on a Box-Cox, logit or rank scale; a smoothed, weighted Q-Q line of the "
+    "residuals at neighbouring ages"
 )
-
-# The usual 120 people for a 95% reference interval leave 3 beyond each limit.
+FEWEST_PEOPLE = 10
+# Past the 95% limits a centile needs as many people beyond it as the usual 120 leave beyond those.
 _FEWEST_BEYOND = 3
-_FEWEST_PEOPLE = 100 * _FEWEST_BEYOND / LIMITS_PERCENT[0]
-_FEWEST_FOR_A_CURVE = 30
-_POWERS = (0, 0.25, 0.5, 0.75, 1)
-# Widths of Gaussian kernels on the square root of age: 1 is 6 years at age 9, and 14 at age 49.
-_SHAPE_WIDTH = 1.0
-_WEIGHT_WIDTH = 0.25
-# The variance of |x| for a normal x, relative to its squared mean.
-_SPREAD_DISPERSION = np.pi / 2 - 1
-_NEARBY_Z = np.linspace(-0.2, 0.2, 21)
-_DIGITS = 5
-
-
-@dataclass(frozen=True)
-class _Sample:
-    """People in one span of age. `row` indexes `positions`, the square root of each year's middle.
-
-    On that scale childhood, when activity changes fastest, gets more of a curve's freedom.
-    """
-
-    positions: Floats
-    row: NDArray[np.intp]
-    values: Floats
-    weights: Floats
-
-    def only(self, kept: NDArray[np.bool_]) -> "_Sample":
-        return _Sample(self.positions, self.row[kept], self.values[kept], self.weights[kept])
-
-    def totals(self, values: Floats | float = 1.0) -> Floats:
-        return np.bincount(self.row, self.weights * values, len(self.positions)).astype(np.float64)
-
-    def means(self, values: Floats) -> Floats:
-        return self.totals(values) / np.maximum(self.totals(), np.finfo(float).tiny)
-
-    def nearness(self, row: int, width: float) -> Floats:
-        return np.asarray(np.exp(-0.5 * ((self.positions - self.positions[row]) / width) ** 2))
-
-
-@dataclass(frozen=True)
-class _Curves:
-    """Each year's centre and spread on the scale of a Box-Cox power, or untransformed for None."""
-
-    power: float | None
-    centre: Floats
-    spread: Floats
-    residuals: Floats
-    log_likelihood: float
-
-    def values_at(self, row: int, residuals: Floats) -> Floats:
-        scaled = self.centre[row] + self.spread[row] * residuals
-        if self.power is None:
-            return np.asarray(scaled)
-        if self.power == 0:
-            return np.asarray(np.exp(scaled))
-        return np.asarray(np.maximum(1 + self.power * scaled, 0) ** (1 / self.power))
+_LIMITS = np.isin(PERCENTS, LIMITS_PERCENT)
 
 
 def fit_centiles(
@@ -85,16 +34,29 @@ def fit_centiles(
     first_age_years: int,
     last_age_years: int,
     steps_years: tuple[int, ...] = (),
+    strata: ArrayLike | None = None,
+    psus: ArrayLike | None = None,
+    metric: str = "",
 ) -> Centiles:
     """One metric's centiles in one sex, for each completed year of age from first to last.
 
     As in the LMS method (Cole and Green 1992, Stat Med 11:1305), a centre and a spread are smooth
-    in age on a Box-Cox scale. Departures: the residuals' own weighted centiles replace the normal
-    curve, and zeros are a separate share, also smooth in age. Each year's centiles come from one
-    distribution, so they cannot cross. Nothing is smoothed across an age in `steps_years`.
-    People outside the ages asked for still inform the curves.
+    in age on a Box-Cox scale. Departures: the residuals' own smoothed centiles replace the normal
+    curve; shares may take a logit scale and tied values take ranks; and those at zero or at a
+    ceiling are separate shares, also smooth in age. Each year's centiles come from one
+    distribution, so they cannot cross.
+
+    Nothing is smoothed across an age in `steps_years`. People outside the ages asked for still
+    inform the curves. A span with under 50 people gets one row for all its ages, and one with under
+    10 gets no centiles. `psus` are labels within `strata`.
+
+    Give `metric` whenever it has a name: that tells its ceiling, and whether it is a time of day.
+    Without one, values that all lie from 0 to 1 are taken for shares.
     """
-    if not (np.isfinite(values + ages_years + weights) & (weights > 0) & (ages_years >= 0)).all():
+    values, ages_years, weights = (
+        np.asarray(one, dtype=np.float64) for one in (values, ages_years, weights)
+    )
+    if not (np.isfinite([values, ages_years, weights]) & (weights > 0) & (ages_years >= 0)).all():
         raise InputError(
             "sample", "a value, age or weight is missing or impossible", "leave such people out"
         )
@@ -105,115 +67,109 @@ def fit_centiles(
             f"it does not span the ages {first_age_years} to {last_age_years}",
             "ask for ages that it holds",
         )
-    steps = sorted(step for step in steps_years if first_age_years < step <= last_age_years)
+    weights = weights / weights.mean()
+    clock_start_h = math.nan
+    if scales.is_clock_hour(metric):
+        clock_start_h = scales.clock_start_h(values, weights)
+        values = clock_start_h + (values - clock_start_h) % 24
+    # Ties that differ only by the order of a sum are ties.
+    values = _to_step(values, np.abs(values) * 1e-11)
+    ceiling = scales.natural_ceiling(metric, values)
+    if values.max() != 0 and values.max() in scales.shared_values(values):
+        ceiling = float(values.max())
+    stratum = _numbered(np.zeros(len(years)) if strata is None else strata)
+    psu = np.arange(len(years)) if psus is None else _numbered(psus)
+
+    steps = sorted({step for step in steps_years if first_age_years < step <= last_age_years})
     youngest = max([years.min(), *(step for step in steps_years if step <= first_age_years)])
     end = min([years.max() + 1, *(step for step in steps_years if step > last_age_years)])
     spans = []
     for first, below in pairwise([youngest, *steps, end]):
         inside = (years >= first) & (years < below)
-        if not inside.any() or effective_size(weights[inside]) < _FEWEST_PEOPLE:
-            raise InputError(
-                "sample",
-                f"at ages {first} to {below - 1} it amounts to under {_FEWEST_PEOPLE:.0f} people, "
-                "too few for 95% limits",
-                "add people",
-            )
-        positions = np.sqrt(np.arange(first, below) + 0.5)
-        spans.append(
-            _fit_span(_Sample(positions, years[inside] - first, values[inside], weights[inside]))
+        people = effective_size(weights[inside]) + 1e-6 if inside.any() else 0
+        starts = np.arange(first, below if people >= FEWEST_FOR_A_CURVE else first + 1)
+        row = np.minimum(years[inside] - first, len(starts) - 1)
+        sample = Sample(np.sqrt(starts + 0.5), row, values[inside], weights[inside])
+        if people >= FEWEST_PEOPLE:
+            design = _design(stratum, psu, inside, clustered=psus is not None)
+            rows = _fit_span(sample, bool(values.min() < 0), ceiling, design)
+        else:
+            rows = np.r_[people // 1, 0, 0, np.full(4 + len(PERCENTS), np.nan)][None]
+        asked = (np.r_[starts[1:], below] > first_age_years) & (starts <= last_age_years)
+        spans.append(np.column_stack([starts.clip(first_age_years), rows])[asked])
+    table = np.concatenate(spans)
+    if np.isnan(table[:, 8:]).all():
+        raise InputError(
+            "sample", f"it amounts to under {FEWEST_PEOPLE} people, too few to fit", "add people"
         )
-    asked = slice(first_age_years - youngest, last_age_years + 1 - youngest)
-    centiles, zero_percent, people = (
-        np.concatenate(part)[asked] for part in zip(*spans, strict=True)
-    )
     return Centiles(
-        age_edges_years=np.arange(first_age_years, last_age_years + 2.0),
+        age_edges_years=np.r_[table[:, 0], last_age_years + 1],
+        effective_people=table[:, 1],
+        zero_percent=table[:, 2],
+        ceiling_percent=table[:, 3],
+        limit_intervals=table[:, 4:8],
+        values=table[:, 8:],
         percents=PERCENTS,
-        # Rounding hides the last bits, which differ between linear algebra libraries.
-        values=np.char.mod(f"%.{_DIGITS}g", centiles).astype(np.float64),
-        zero_percent=zero_percent.round(2),
-        effective_people=np.floor(people),
+        ceiling=ceiling if table[:, 3].any() else math.nan,
+        clock_start_h=clock_start_h,
     )
 
 
-def _fit_span(surveyed: _Sample) -> tuple[Floats, Floats, Floats]:
-    sample = _in_effective_people(surveyed)
-    signed = bool((sample.values < 0).any())
-    zero = (sample.values == 0) & (not signed)
-    zero_percent = (100 * _share(sample, zero)).round(2)
-    rest = sample.only(~zero)
-    curves = None
-    if len(rest.values):
-        candidates = (_curves(rest, power) for power in ((None,) if signed else _POWERS))
-        curves = max(candidates, key=lambda candidate: candidate.log_likelihood)
-
-    centiles = np.zeros((len(sample.positions), len(PERCENTS)))
-    people = np.zeros(len(sample.positions))
-    for row, zeros in enumerate(zero_percent):
-        weights = _neighbours(sample, row)
-        people[row] = effective_size(weights)
-        above = zeros < PERCENTS
-        if curves and above.any():
-            among_rest = 100 * (PERCENTS[above] - zeros) / (100 - zeros)
-            residuals = _steady_centiles(curves.residuals, weights[~zero], among_rest)
-            centiles[row, above] = curves.values_at(row, residuals)
-    beyond = np.outer(people, np.minimum(PERCENTS, 100 - PERCENTS) / 100)
-    unsupported = (beyond < _FEWEST_BEYOND) & (np.abs(PERCENTS - 50) > 50 - LIMITS_PERCENT[0])
-    return np.where(unsupported, np.nan, centiles), zero_percent, people
+def _numbered(labels: ArrayLike) -> NDArray[np.intp]:
+    return np.unique(np.asarray(labels), return_inverse=True)[1]
 
 
-def _steady_centiles(values: Floats, weights: Floats, percents: Floats) -> Floats:
-    """Average over nearby ranks. A tail centile would otherwise jump from person to person."""
-    nearby = 100 * ndtr(ndtri(percents / 100)[:, np.newaxis] + _NEARBY_Z)
-    return np.asarray(weighted_centiles(values, weights, nearby).mean(axis=1))
+def _design(
+    stratum: NDArray[np.intp], psu: NDArray[np.intp], inside: NDArray[np.bool_], *, clustered: bool
+) -> Design:
+    """A cluster with nobody in this span of age was still drawn, and still counts."""
+    if not clustered:
+        return Design(np.arange(inside.sum()), _numbered(stratum[inside]))
+    _, first, unit = np.unique(
+        stratum * (psu.max() + 1) + psu, return_index=True, return_inverse=True
+    )
+    return Design(unit[inside], stratum[first])
 
 
-def _in_effective_people(sample: _Sample) -> _Sample:
-    """Rescale the weights to sum, around each age, to the effective number of people there.
+def _fit_span(sample: Sample, signed: bool, ceiling: float, design: Design) -> Floats:
+    """A row for each age: people, the two shares, the four ends of intervals, the centiles."""
+    fitted = fit_distribution(sample, signed=signed, ceiling=ceiling)
+    people = np.floor(fitted.people + 1e-3)
+    centiles = fitted.quantiles(np.tile(PERCENTS / 100, (len(people), 1)))
+    ends = np.hstack([limit_interval(fitted, limit / 100, design) for limit in LIMITS_PERCENT])
 
-    A survey that oversamples children gives them small weights, though it knows them best.
-    """
-    near = np.array([sample.nearness(row, _WEIGHT_WIDTH) for row in range(len(sample.positions))])
-    scale = (near @ sample.totals())[sample.row] / (near @ sample.totals(sample.weights))[
-        sample.row
-    ]
-    return _Sample(sample.positions, sample.row, sample.values, sample.weights * scale)
+    # Rounding to a small part of the gap between centiles keeps the file small, and hides the last
+    # bits, which differ between linear algebra libraries. A tie has to stay exact.
+    gaps = np.diff(centiles, prepend=np.nan, append=np.nan)
+    steps = np.fmin(np.fmin(gaps[:, 1:], gaps[:, :-1]) / 20, np.abs(centiles) / 100)
+    steps = np.fmax(steps / (100 if len(people) == 1 else 1), np.abs(centiles) * 1e-11)
+    exact = np.r_[scales.shared_values(sample.values), ceiling]
+    centiles = np.where(np.isin(centiles, exact), centiles, _to_step(centiles, steps))
+    limits = centiles[:, _LIMITS].repeat(2, axis=1)
+    steps = np.fmin(np.abs(ends - limits) / 20, np.abs(ends) / 100)
+    ends = np.where(np.isin(ends, exact), ends, _to_step(ends, steps)).clip(None, ceiling)
+    ends = np.where([True, False] * 2, np.minimum(ends, limits), np.maximum(ends, limits))
+
+    tail = np.minimum(PERCENTS, 100 - PERCENTS)
+    # The most extreme of n people stands, on average, at rank 1 / (n + 1).
+    supported = np.where(
+        tail < LIMITS_PERCENT[0],
+        np.outer(people, tail) >= 100 * _FEWEST_BEYOND,
+        np.outer(people + 1, tail) >= 100,
+    )
+    return np.column_stack(
+        [
+            people,
+            (100 * fitted.zero.fitted).round(2),
+            (100 * fitted.top.fitted).round(2),
+            np.where(supported[:, _LIMITS].repeat(2, axis=1), ends, np.nan),
+            np.where(supported, np.minimum(centiles, ceiling), np.nan),
+        ]
+    )
 
 
-def _neighbours(sample: _Sample, row: int) -> Floats:
-    """Weights that favour ages near a row's, reaching further while too few support P1 and P99."""
-    wanted = 100 * _FEWEST_BEYOND / PERCENTS[0]
-    for width in _SHAPE_WIDTH * 1.1 ** np.arange(50):
-        weights = sample.weights * sample.nearness(row, width)[sample.row]
-        if effective_size(weights) >= wanted:
-            break
-    return np.asarray(weights)
-
-
-def _share(sample: _Sample, marked: NDArray[np.bool_]) -> Floats:
-    if marked.all() or not marked.any():
-        return np.full(len(sample.positions), float(marked.all()))
-    # A twentieth of a person either way keeps the logit finite when all zeros are at one end.
-    prior = 0.05 / sample.weights.sum()
-    observed = (sample.means(marked.astype(np.float64)) + prior) / (1 + 2 * prior)
-    return smooth(sample.positions, observed, sample.totals(), SHARE)
-
-
-def _curves(sample: _Sample, power: float | None) -> _Curves:
-    scaled: Floats = sample.values if power is None else np.asarray(boxcox(sample.values, power))
-    people = sample.totals()
-    centre: Floats = np.full(len(people), np.average(scaled, weights=sample.weights))
-    deviation = np.average(np.abs(scaled - centre[0]), weights=sample.weights)
-    spread: Floats = np.full(len(people), deviation or 1.0)
-    if len(np.unique(scaled)) > 1 and len(scaled) >= _FEWEST_FOR_A_CURVE:
-        # Twice, since how far to trust each age's mean depends on the spread around the curve.
-        for _ in range(2):
-            precision = people / (np.pi / 2 * spread**2)
-            centre = smooth(sample.positions, sample.means(scaled), precision, MEAN)
-            distances = sample.means(np.abs(scaled - centre[sample.row])).clip(1e-3 * deviation)
-            spread = smooth(sample.positions, distances, people / _SPREAD_DISPERSION, SPREAD)
-    residuals = (scaled - centre[sample.row]) / spread[sample.row]
-    log_density = -np.log(spread[sample.row]) - residuals**2 / np.pi
-    if power is not None:
-        log_density += (power - 1) * np.log(sample.values)
-    return _Curves(power, centre, spread, residuals, float(sample.weights @ log_density))
+def _to_step(values: Floats, steps: Floats) -> Floats:
+    """Round each value to the largest power of ten within its step."""
+    exponents = np.floor(np.log10(np.fmax(steps, 1e-22)))
+    up, down = 10.0 ** (-exponents).clip(0), 10.0 ** exponents.clip(0)
+    return np.asarray(np.rint(values * up / down) * down / up + 0.0)

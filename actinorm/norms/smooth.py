@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit, logit, xlogy
@@ -12,8 +13,11 @@ from actinorm.recording import Floats
 # and a curve that wiggles with age misleads more than one that is slightly stiff.
 _COST_PER_DEGREE = 4.0
 # From nearly a straight line to nearly no smoothing, per unit of information.
-_PENALTIES = np.logspace(3, -5, 17)
-_MOST_ITERATIONS = 50
+_PENALTIES = np.logspace(2, -5, 15)
+# The spread of a curve ten times less stiff stands in for the bias that stiffness brings.
+_STEPS_LOOSER = 2
+_MOST_DEGREES = 14
+_MOST_ITERATIONS = 25
 
 
 @dataclass(frozen=True)
@@ -38,48 +42,75 @@ SHARE = Family(
 )
 
 
-def smooth(positions: Floats, observed: Floats, precision: Floats, family: Family) -> Floats:
+@dataclass(frozen=True)
+class Curve:
+    """`response[i, j]` is how far `fitted[i]` moves with the observation at j, for intervals.
+
+    `leverage` is how far each fitted value moves with its own observation.
+    """
+
+    fitted: Floats
+    response: Floats
+    leverage: Floats
+
+
+def level(observed: Floats, precision: Floats) -> Curve:
+    """The same value at every age."""
+    shares = precision / precision.sum()
+    overall = np.full(len(shares), shares @ observed)
+    return Curve(overall, np.tile(shares, (len(shares), 1)), shares)
+
+
+def smooth(positions: Floats, observed: Floats, precision: Floats, family: Family) -> Curve:
     """The fitted mean at each of the rising `positions`, including those whose `precision` is 0.
 
     This is Whittaker's smoother (a discrete smoothing spline) inside a generalised linear model,
     with its stiffness chosen by a generalised AIC. Only curvature is penalised, so a trend runs
-    on to the ends of the range, where a moving average would flatten it.
+    on to the ends of the range, where a moving average would flatten it. Every stiffness is
+    fitted at once, by penalised and iteratively reweighted least squares.
     """
-    overall = np.full(len(positions), np.average(observed, weights=precision))
+    flat = level(observed, precision)
     if np.count_nonzero(precision) < 3:
-        return overall
-    observed = np.where(precision > 0, observed, overall)
-    roughness = _roughness(positions)
-    information = np.sum(precision * family.slope(overall) ** 2 / family.variance(overall))
-    best, lowest = overall, np.inf
-    fitted = overall
-    for penalty in _PENALTIES * information:
-        fitted, degrees = _fit(observed, precision, family, penalty * roughness, fitted)
-        cost = float(precision @ family.deviance(observed, fitted)) + _COST_PER_DEGREE * degrees
-        if cost < lowest:
-            best, lowest = fitted, cost
-    return best
+        return flat
+    observed = np.where(precision > 0, observed, flat.fitted)
+    basis, products, roughness = _basis(tuple(positions))
+    information = np.sum(precision * family.slope(flat.fitted) ** 2 / family.variance(flat.fitted))
+    penalties = _PENALTIES[:, None, None] * np.diag(roughness * information)
+    linked = np.tile(family.link(flat.fitted), (len(penalties), 1))
+    for _ in range(_MOST_ITERATIONS):
+        fitted = family.mean(linked)
+        slope = family.slope(fitted)
+        weights = precision * slope**2 / family.variance(fitted)
+        gram = (weights @ products).reshape(penalties.shape)
+        target = (weights * linked + weights * (observed - fitted) / slope) @ basis
+        step = np.linalg.solve(gram + penalties, target[..., None])[..., 0] @ basis.T - linked
+        longest = np.abs(step).max(axis=1, keepdims=True)
+        # A full step from far away overshoots on a log or logit scale.
+        linked = linked + (step if family is MEAN else step / np.maximum(longest / 3, 1))
+        if family is MEAN or longest.max() < 1e-3:
+            break
+    fitted = family.mean(linked)
+    inverses = np.linalg.inv(gram + penalties)
+    leverages = inverses.reshape(len(penalties), -1) @ products.T * weights
+    costs = family.deviance(observed, fitted) @ precision + _COST_PER_DEGREE * leverages.sum(axis=1)
+    best = int(np.argmin(costs))
+    looser = min(best + _STEPS_LOOSER, len(costs) - 1)
+    response = (slope[looser, :, None] * basis) @ inverses[looser] @ basis.T
+    response *= weights[looser] / slope[looser]
+    if family.deviance(observed, flat.fitted) @ precision + _COST_PER_DEGREE <= costs[best]:
+        return Curve(flat.fitted, response, flat.leverage)
+    return Curve(fitted[best], response, leverages[best])
 
 
-def _roughness(positions: Floats) -> Floats:
-    """The matrix whose quadratic form is the integral of the squared second derivative."""
-    steps = np.diff(positions)[:, np.newaxis]
+@lru_cache(maxsize=32)
+def _basis(positions: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
+    """The smoothest shapes, their products in pairs, and each one's integral of squared bend."""
+    steps = np.diff(positions)[:, None]
     slopes = np.diff(np.eye(len(positions)), axis=0) / steps
     bends = np.diff(slopes, axis=0) / np.sqrt((steps[1:] + steps[:-1]) / 2)
-    return np.asarray(bends.T @ bends)
-
-
-def _fit(
-    observed: Floats, precision: Floats, family: Family, penalty: Floats, fitted: Floats
-) -> tuple[Floats, float]:
-    """Penalised, iteratively reweighted least squares: the curve and its degrees of freedom."""
-    linked = family.link(fitted)
-    for _ in range(_MOST_ITERATIONS):
-        slope = family.slope(fitted)
-        weights = np.diag(precision * slope**2 / family.variance(fitted))
-        working = linked + (observed - fitted) / slope
-        previous, linked = linked, np.asarray(np.linalg.solve(weights + penalty, weights @ working))
-        fitted = family.mean(linked)
-        if family is MEAN or np.abs(linked - previous).max() < 1e-5:
-            break
-    return fitted, float(np.trace(np.linalg.solve(weights + penalty, weights)))
+    evening = 1 / np.sqrt(np.gradient(positions))
+    roughness, shapes = np.linalg.eigh((bends * evening).T @ (bends * evening))
+    basis = (evening[:, None] * shapes)[:, :_MOST_DEGREES]
+    products = (basis[:, :, None] * basis[:, None, :]).reshape(len(positions), -1)
+    # A straight line has no bend. A trace of one keeps the system solvable where a share is 0.
+    return basis, products, np.r_[1e-9, 1e-9, roughness[2:_MOST_DEGREES]]

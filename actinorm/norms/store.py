@@ -1,4 +1,4 @@
-"""A reference as a file: a ZIP archive of `reference.json` and `centiles.parquet`.
+"""A reference as a file: a ZIP archive of `reference.json`, `centiles.parquet` and `spreads.json`.
 
 Every later release must open what this one writes. Members, columns and fields of `about` that a
 reader does not know are ignored, so these may be added freely. A protocol setting that it does not
@@ -11,19 +11,22 @@ import json
 import re
 import zipfile
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict, fields
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from actinorm.errors import InputError, OptionError
 from actinorm.io.write import atomic_file
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
-from actinorm.norms.reference import About, Reference
+from actinorm.norms.reference import About, Reference, Spread
 from actinorm.recording import Floats
 from actinorm.typed_json import UnknownSettingError, record_from
 
@@ -33,6 +36,8 @@ SUFFIX = ".norms"
 
 _HEADER = "reference.json"
 _CENTILES = "centiles.parquet"
+_SPREADS = "spreads.json"
+_INTERVAL_COLUMNS = [f"p{limit}_ci_{end}" for limit in LIMITS_PERCENT for end in ("low", "high")]
 _CENTILE_COLUMN = re.compile(r"p\d{1,2}(\.\d+)?")
 _LARGEST_MEMBER_BYTES = 200_000_000
 _MOST_CELLS = 50_000_000
@@ -45,22 +50,20 @@ _DAMAGE = (
 
 def write_reference(reference: Reference, path: Path) -> None:
     """The same reference gives the same bytes: nothing records when or where it was written."""
+    tables = {}
+    if reference.centiles:
+        tables[_CENTILES] = _centiles_as_parquet(reference.centiles)
+    if reference.spreads:
+        spreads = {metric: asdict(spread) for metric, spread in reference.spreads.items()}
+        tables[_SPREADS] = json.dumps(spreads, indent=2).encode()
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "about": asdict(reference.about),
         "protocol": asdict(reference.protocol),
-        "tables": [_CENTILES],
+        "tables": list(tables),
     }
-    tables = [_table(*key, centiles) for key, centiles in reference.centiles.items()]
-    parquet = io.BytesIO()
-    pq.write_table(
-        pa.concat_tables(tables, promote_options="default"),
-        parquet,
-        compression="zstd",
-        use_dictionary=["metric", "sex"],
-    )
-    members = {_HEADER: json.dumps(header, indent=2).encode(), _CENTILES: parquet.getvalue()}
+    members = {_HEADER: json.dumps(header, indent=2).encode(), **tables}
     with atomic_file(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             member = zipfile.ZipInfo(name)
@@ -85,9 +88,11 @@ def read_reference(path: Path) -> Reference:
             return Reference(
                 about=record_from(About, about),
                 protocol=record_from(Protocol, header["protocol"]),
-                # A reference may hold other kinds of table, and no centiles.
                 centiles=_read_centiles(_member(archive, _CENTILES))
                 if _CENTILES in header["tables"]
+                else {},
+                spreads=_read_spreads(_member(archive, _SPREADS))
+                if _SPREADS in header["tables"]
                 else {},
             )
     except UnknownSettingError as error:
@@ -120,21 +125,41 @@ def _check_version(source: str, header: Any) -> None:
         )
 
 
+def _read_spreads(content: bytes) -> dict[str, Spread]:
+    return {metric: record_from(Spread, row) for metric, row in dict(json.loads(content)).items()}
+
+
+def _centiles_as_parquet(centiles: Mapping[tuple[str, str], Centiles]) -> bytes:
+    tables = [_table(*key, one) for key, one in centiles.items()]
+    parquet = io.BytesIO()
+    pq.write_table(
+        pa.concat_tables(tables, promote_options="default").combine_chunks(),
+        parquet,
+        compression="zstd",
+        compression_level=15,
+    )
+    return parquet.getvalue()
+
+
 def _table(metric: str, sex: str, centiles: Centiles) -> Any:
     rows = len(centiles.values)
+    intervals, tops = centiles.limit_intervals, centiles.ceiling_percent
+    if intervals is None:
+        intervals = np.full((rows, 4), np.nan)
+    numbers = {
+        "age_from_years": centiles.age_edges_years[:-1],
+        "age_below_years": centiles.age_edges_years[1:],
+        "effective_people": centiles.effective_people,
+        "zero_percent": centiles.zero_percent,
+        "ceiling": np.full(rows, centiles.ceiling),
+        "ceiling_percent": np.zeros(rows) if tops is None else tops,
+        "clock_start_h": np.full(rows, centiles.clock_start_h),
+        **dict(zip((f"p{p:g}" for p in centiles.percents), centiles.values.T, strict=True)),
+        **dict(zip(_INTERVAL_COLUMNS, intervals.T, strict=True)),
+    }
     return pa.table(
-        {
-            "metric": [metric] * rows,
-            "sex": [sex] * rows,
-            "age_from_years": centiles.age_edges_years[:-1],
-            "age_below_years": centiles.age_edges_years[1:],
-            "effective_people": centiles.effective_people,
-            "zero_percent": centiles.zero_percent,
-        }
-        | {
-            f"p{percent:g}": pa.array(column, from_pandas=True)
-            for percent, column in zip(centiles.percents, centiles.values.T, strict=True)
-        }
+        {"metric": [metric] * rows, "sex": [sex] * rows}
+        | {name: pa.array(one, pa.float64(), from_pandas=True) for name, one in numbers.items()}
     )
 
 
@@ -144,26 +169,34 @@ def _read_centiles(content: bytes) -> dict[tuple[str, str], Centiles]:
         raise ValueError("its table of centiles is empty or too large")
     table = parquet.read(use_threads=False)
 
-    def numbers(name: str) -> Floats:
+    def numbers(name: str, default: float | None = None) -> Floats:
+        if default is not None and name not in table.column_names:
+            return np.full(len(table), default)
         return np.asarray(table[name].cast(pa.float64()).to_numpy())
 
     names = sorted(
         filter(_CENTILE_COLUMN.fullmatch, table.column_names), key=lambda n: float(n[1:])
     )
     percents = np.array([float(name[1:]) for name in names])
-    values = np.column_stack([numbers(name) for name in names])
+    values = np.array([numbers(name) for name in names]).T
+    intervals = np.array([numbers(name, np.nan) for name in _INTERVAL_COLUMNS]).T
     age_from, age_below = numbers("age_from_years"), numbers("age_below_years")
     zero_percent, effective_people = numbers("zero_percent"), numbers("effective_people")
-    _check_centiles(percents, values, zero_percent)
+    ceiling, ceiling_percent = numbers("ceiling", np.nan), numbers("ceiling_percent", 0.0)
+    clock_start_h = numbers("clock_start_h", np.nan)
+    _check_centiles(percents, values, intervals)
+    _check_share(zero_percent, percents, values, 0.0)
+    _check_share(ceiling_percent, 100 - percents, values, ceiling)
 
-    groups: dict[tuple[str, str], list[int]] = {}
-    keys = zip(table["metric"].to_pylist(), table["sex"].to_pylist(), strict=True)
-    for row, (metric, sex) in enumerate(keys):
-        groups.setdefault((str(metric), str(sex)), []).append(row)
+    metrics, sexes = (table[name].combine_chunks() for name in ("metric", "sex"))
+    changes = pc.or_(pc.not_equal(metrics[1:], metrics[:-1]), pc.not_equal(sexes[1:], sexes[:-1]))
+    starts = np.flatnonzero(changes.to_numpy(zero_copy_only=False)) + 1
     centiles = {}
-    for key, rows in groups.items():
-        edges = np.r_[age_from[rows], age_below[rows[-1]]]
-        if not (np.diff(edges) > 0).all() or (edges[1:] != age_below[rows]).any():
+    for first, stop in pairwise([0, *starts.tolist(), len(table)]):
+        rows, key = slice(first, stop), (str(metrics[first].as_py()), str(sexes[first].as_py()))
+        edges = np.append(age_from[rows], age_below[stop - 1])
+        rising = (edges[1:] > edges[:-1]).all() and (edges[1:] == age_below[rows]).all()
+        if key in centiles or not rising:
             raise ValueError("its ages are out of order or have a hole")
         centiles[key] = Centiles(
             age_edges_years=edges,
@@ -171,18 +204,31 @@ def _read_centiles(content: bytes) -> dict[tuple[str, str], Centiles]:
             values=values[rows],
             zero_percent=zero_percent[rows],
             effective_people=effective_people[rows],
+            limit_intervals=intervals[rows],
+            ceiling_percent=ceiling_percent[rows],
+            ceiling=float(ceiling[first]),
+            clock_start_h=float(clock_start_h[first]),
         )
     return centiles
 
 
-def _check_centiles(percents: Floats, values: Floats, zero_percent: Floats) -> None:
-    limits = np.isin(percents, LIMITS_PERCENT)
-    if limits.sum() != 2 or np.isnan(values[:, limits]).any() or np.isinf(values).any():
-        raise ValueError("its 95% limits are incomplete")
-    if not (np.diff(percents, prepend=0) > 0).all():
-        raise ValueError("a centile is repeated or is P0")
-    if (values < np.fmax.accumulate(values, axis=1)).any():
-        raise ValueError("its centiles cross")
-    within_zeros = percents < zero_percent[:, np.newaxis]
-    if not (np.abs(zero_percent - 50) <= 50).all() or (np.abs(values[within_zeros]) > 0).any():
-        raise ValueError("its share of zeros contradicts its centiles")
+def _check_centiles(percents: Floats, values: Floats, intervals: Floats) -> None:
+    if not len(percents) or not (np.diff(percents, prepend=0) > 0).all() or np.isinf(values).any():
+        raise ValueError("a centile is repeated, infinite or P0")
+    highest = values[:, 0]
+    for column in values.T:
+        if (column < highest).any():
+            raise ValueError("its centiles cross")
+        highest = np.fmax(highest, column)
+    if (intervals[:, ::2] > intervals[:, 1::2]).any():
+        raise ValueError("a confidence interval runs backwards")
+
+
+def _check_share(share: Floats, tails: Floats, values: Floats, bound: Floats | float) -> None:
+    """Every centile within the share at a bound must be that bound, and none may pass a ceiling."""
+    ceiling = bound if isinstance(bound, np.ndarray) else np.nan
+    if not (np.abs(share - 50) <= 50).all() or any(
+        (((tail < share) & (column != bound) & ~np.isnan(column)) | (column > ceiling)).any()
+        for tail, column in zip(tails, values.T, strict=True)
+    ):
+        raise ValueError("its share at zero or at the ceiling contradicts its centiles")
