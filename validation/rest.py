@@ -1,14 +1,14 @@
 """Check rest detection against diaries, and on recordings that should hold little or none.
 
-    python validation/rest.py ../shared/data [--development]
+    python validation/rest.py ../shared/data
 
-The rule was developed on MeLiDos ids that 4 does not divide, odd MMASH users and the first 150
-NHANES hip weeks. `--development` shows those diaries alone, to keep the others unseen.
+The design was informed by all the people scored here, so none of them is a held-out test.
 """
 
 import argparse
 import sys
 import warnings
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from timeit import repeat
@@ -24,10 +24,13 @@ from actinorm.recording import AXES
 from actinorm.runs import runs
 from actinorm.scoring.intervals import mark_main
 from actinorm.scoring.rest import Threshold
+from actinorm.scoring.sleeper import Movement
 from validation import mmash
 
 MINUTE = pd.Timedelta(minutes=1)
-HIP_DEVELOPMENT, HIP_HELD_OUT = 150, 400
+HIP_SKIPPED, HIP_WEEKS = 150, 400
+AWAKENINGS_TRIED_MIN = 45, 60, 90
+SKIN_FROM_CELSIUS = 28
 
 
 def ours(counts, site="wrist"):
@@ -55,23 +58,23 @@ def vm_per_minute(counts):
 
 
 def melidos(data):
-    """For each person: whether held out, counts per minute, and the diary's nights in minutes."""
+    """For each person: counts per minute, the diary's nights in minutes, and degrees Celsius."""
     folder = data / "labelled/sleep/melidos_diary"
     diary = pd.read_csv(folder / "diary.csv", parse_dates=["try_sleep", "final_wake"])
     for person, rows in pd.read_parquet(folder / "minutes.parquet").groupby("id"):
         start = rows["time"].iloc[0]
         index = ((rows["time"] - start) / MINUTE).round().to_numpy(int)
-        counts = np.full(index.max() + 1, np.nan)
-        counts[index] = rows["pim"]
+        counts, celsius = np.full((2, index.max() + 1), np.nan)
+        counts[index], celsius[index] = rows["pim"], rows["temperature"]
         nights = diary.loc[(diary["id"] == person) & diary["usable"], ["try_sleep", "final_wake"]]
-        yield person % 4 == 0, counts, ((nights - start) / MINUTE).to_numpy()
+        yield counts, ((nights - start) / MINUTE).to_numpy(), celsius
 
 
 def mmash_nights(data):
     for person in mmash.people(data / "population"):
         if person.in_bed:
             night = [(t - person.counts.start) / MINUTE for t in (person.in_bed, person.out_of_bed)]
-            yield person.user % 2 == 0, vm_per_minute(person.counts), [night]
+            yield vm_per_minute(person.counts), [night]
 
 
 def errors_min(found, nights):
@@ -85,13 +88,37 @@ def errors_min(found, nights):
             yield np.inf, np.inf
 
 
-def agreement(people, parts):
+def signed_errors(method, people):
+    return [np.reshape(list(errors_min(method(c), nights)), (-1, 2)) for c, nights in people]
+
+
+def cross_validated(people):
+    """Each person's errors at the `longest_awakening_min` that suits all the others best."""
+    rules = [Threshold(longest_awakening_min=length) for length in AWAKENINGS_TRIED_MIN]
+    errors = [signed_errors(partial(rule.find, site="wrist"), people) for rule in rules]
+    losses = np.array([[np.minimum(abs(e), 90).sum() for e in each] for each in errors])
+    best = (losses.sum(axis=1, keepdims=True) - losses).argmin(axis=0)
+    return [errors[rule][person] for person, rule in enumerate(best)]
+
+
+def agreement(data):
+    diaries = [(counts, nights) for counts, nights, _ in melidos(data)]
+    people = diaries + list(mmash_nights(data))
+    parts = {
+        "MeLiDos": slice(len(diaries)),
+        "MMASH": slice(len(diaries), None),
+        "both": slice(None),
+    }
+    methods = {
+        "ours": signed_errors(ours, people),
+        "ours, one person out": cross_validated(people),
+        "plain": signed_errors(plain, people),
+    }
     rows = {}
-    for method in (ours, plain):
-        scored = [(held, e) for held, c, nights in people for e in errors_min(method(c), nights)]
-        for part, wanted in parts.items():
-            signed = np.array([error for held, error in scored if held in wanted])
-            rows[part, method.__name__] = {
+    for part, wanted in parts.items():
+        for method, errors in methods.items():
+            signed = np.vstack(errors[wanted])
+            rows[part, method] = {
                 "nights": len(signed),
                 "not found": np.isinf(signed[:, 0]).sum(),
                 "start, min": np.median(abs(signed[:, 0])),
@@ -100,14 +127,34 @@ def agreement(people, parts):
                 "start bias": np.median(signed[:, 0]),
                 "end bias": np.median(signed[:, 1]),
             }
-    return pd.DataFrame.from_dict(rows, orient="index").sort_index().round(1).to_string()
+    print("Median absolute errors. Targets: start 12 min, end 7 min, 7% over an hour off.")
+    print(pd.DataFrame.from_dict(rows, orient="index").round(1).to_string())
+
+
+def naps_or_removals(data):
+    """MeLiDos logs no naps, but a device that ends a still spell cold was probably off."""
+    cold = {"taken for naps": [], "left out, with no turn for 30 min": []}
+    for counts, nights, celsius in melidos(data):
+        rests = list(zip(*ours(counts), strict=True))
+        still = zip(*runs(~Movement.of(counts, 180).turning), strict=True)
+        for ends, spans, known in zip(
+            cold.values(), (rests, still), (nights, [*nights, *rests]), strict=True
+        ):
+            ends += [
+                np.nanmean(celsius[stop - 8 : stop - 2]) < SKIN_FROM_CELSIUS
+                for start, stop in spans
+                if 30 <= stop - start < 180 and not any(a < stop and start < b for a, b in known)
+            ]
+    print(f"\nMeLiDos spells under 3 h, outside diary nights, that end below {SKIN_FROM_CELSIUS} C")
+    for name, ends in cold.items():
+        print(f"  {name}: {sum(ends)} of {len(ends)}")
 
 
 def waking_days(data):
     """Real recordings with no night: from 2 h after each waking to 2 h before the next night."""
     days = [
         counts[int(wake) + 120 : int(sleep) - 120]
-        for _, counts, nights in melidos(data)
+        for counts, nights, _ in melidos(data)
         for (_, wake), (sleep, _) in pairwise(nights)
         if sleep - wake < 1440
     ]
@@ -119,9 +166,9 @@ def waking_days(data):
 def hip_weeks(data):
     """There is no truth, but a rest centred on the daytime is very likely someone sitting."""
     file = parquet.ParquetFile(data / "population/nhanes_hip/minute_counts_2005_2006.parquet")
-    batch = next(file.iter_batches(HIP_DEVELOPMENT + HIP_HELD_OUT))
-    weeks = [np.array(week, float) for week in batch["counts"][HIP_DEVELOPMENT:].to_pylist()]
-    print(f"\nNHANES hip: {len(weeks)} held-out weeks, {sum(map(len, weeks)) // 1440} days")
+    batch = next(file.iter_batches(HIP_SKIPPED + HIP_WEEKS))
+    weeks = [np.array(week, float) for week in batch["counts"][HIP_SKIPPED:].to_pylist()]
+    print(f"\nNHANES hip: {len(weeks)} weeks, {sum(map(len, weeks)) // 1440} days")
     for name, method in (
         ("site hip", lambda counts: ours(counts, "hip")),
         ("site unknown", lambda counts: ours(counts, None)),
@@ -189,18 +236,11 @@ def obf(data):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
-    parser.add_argument("--development", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", actinorm.errors.ActinormWarning)
-    parts = {"development": {False}}
-    if not arguments.development:
-        parts |= {"held out": {True}, "whole": {False, True}}
-    print("Median absolute errors. Targets: start 12 min, end 7 min, 7% over an hour off.")
-    for name, people in (("MeLiDos", melidos), ("MMASH", mmash_nights)):
-        print(f"\n{name}\n{agreement(list(people(arguments.data)), parts)}")
-    if not arguments.development:
-        for check in (waking_days, hip_weeks, pyactigraphy, dead_days, obf):
-            check(arguments.data)
+    checks = agreement, waking_days, naps_or_removals, hip_weeks, pyactigraphy, dead_days, obf
+    for check in checks:
+        check(arguments.data)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,7 @@ from actinorm.scoring.sleeper import (
     Flags,
     Movement,
     Span,
-    is_night,
-    long_runs,
+    looks_like_wrist,
     rests_elsewhere,
     rests_on_wrist,
 )
@@ -26,7 +25,6 @@ Minutes = NDArray[np.intp]
 _MOST_MOVING_ON_WRIST = 0.35
 _MOST_MOVING_ELSEWHERE = 0.2
 _LONGEST_REST_MIN = 18 * 60
-_LONGEST_BRIDGED_GAP_MIN = 60
 # At a boundary, a minute of sustained movement at the threshold outweighs this many still ones.
 _MOVEMENT_WEIGHT = 3
 # Stillness beyond this adds no evidence, or a device left in the bathroom would prolong the night.
@@ -43,16 +41,17 @@ class Threshold:
 
     Departures. Counts are taken relative to the wearer's typical active minute, so their unit does
     not matter. Boundaries are refined on the unsmoothed counts, and each start is moved back by
-    `settling_min`, since people lie down before they lie still. Rests that are no more than
-    `longest_awakening_min` apart are one. The device was off wherever it shows no turn for
-    `longest_still_min`. A nap, of `shortest_min` or more, counts only within a day of a night.
+    `settling_min`, since people lie down before they lie still. Rests with no more than
+    `longest_awakening_min` of movement between them are one. The device was off wherever it shows
+    no turn for `longest_still_min`, and only so long a gap splits a rest. A nap, of `shortest_min`
+    or more, counts only within a day of a night.
     """
 
     rule: Literal["threshold"] = "threshold"
     smoothing_min: int = 31
     shortest_min: int = 30
     settling_min: int = 7
-    longest_awakening_min: int = 45
+    longest_awakening_min: int = 60
     longest_still_min: int = 180
 
     def __post_init__(self) -> None:
@@ -75,7 +74,7 @@ class Threshold:
 
         Give one channel, with non-wear left in. Away from the wrist, sitting looks much like
         lying, so only still nights of 5 h or more are found, and no naps. An unknown site is taken
-        for the wrist if the nights outnumber the spells off the body.
+        for the wrist if it is worn on most nights and moves in most waking minutes.
         """
         spans = self._spans(counts_per_min, site) if (counts_per_min > 0).any() else []
         starts, stops = np.array(spans, np.intp).reshape(-1, 2).T
@@ -83,46 +82,48 @@ class Threshold:
 
     def _spans(self, counts_per_min: Floats, site: str | None) -> list[Span]:
         movement = Movement.of(counts_per_min, self.longest_still_min)
-        barred = movement.off | long_runs(~movement.present, _LONGEST_BRIDGED_GAP_MIN + 1)
         spans = [
             span
-            for span in map(movement.without_removals, self._quiet_spans(movement, barred))
+            for span in map(movement.without_removals, self._quiet_spans(movement))
             if span[1] - span[0] >= self.shortest_min and movement.has_turns(span)
         ]
 
         def still(most_moving: float) -> list[Span]:
             kept = [span for span in spans if movement.moving_share(span) <= most_moving]
-            return [s for s in self._joined(kept, barred) if s[1] - s[0] <= _LONGEST_REST_MIN]
+            return [s for s in self._joined(kept, movement) if s[1] - s[0] <= _LONGEST_REST_MIN]
 
         rests = rests_on_wrist(still(_MOST_MOVING_ON_WRIST), movement)
-        worn_at_night = sum(map(is_night, rests)) > len(runs(movement.off)[0])
-        if not (site == "wrist" or (site is None and worn_at_night)):
+        if not (site == "wrist" or (site is None and looks_like_wrist(rests, movement))):
             rests = rests_elsewhere(still(_MOST_MOVING_ELSEWHERE), movement)
-        return self._settled(rests, barred | ~movement.present)
+        return self._settled(rests, movement.off | ~movement.present)
 
-    def _quiet_spans(self, movement: Movement, barred: Flags) -> list[Span]:
-        seen = movement.present & ~barred
+    def _quiet_spans(self, movement: Movement) -> list[Span]:
+        seen = movement.present & ~movement.off
         smooth = _window_sums(movement.level * seen, self.smoothing_min)
         smooth /= np.maximum(_window_sums(seen, self.smoothing_min), 1)
         threshold = _iterated_threshold(smooth[seen])
-        quiet = (smooth < threshold) & ~barred
+        quiet = (smooth < threshold) & ~movement.off
         # With no waking life to compare with, the "typical active minute" is only noise.
         if threshold <= 0 or movement.moving[seen & ~quiet].mean() < 0.5:
             return []
-        evidence = _evidence_of_rest(movement, threshold, barred)
+        evidence = _evidence_of_rest(movement, threshold)
         return _refined(quiet, evidence, int(self.smoothing_min), self.shortest_min)
 
-    def _joined(self, spans: list[Span], barred: Flags) -> list[Span]:
-        """Join rests across an awakening, but not a doze on the sofa to the night after it."""
-        joined: list[Span] = []
-        for start, stop in spans:
-            first, last = joined[-1] if joined else (start, start)
-            awake_min = start - last
+    def _joined(self, spans: list[Span], movement: Movement) -> list[Span]:
+        """Join rests across an awakening, but not a doze on the sofa to the night after it.
+
+        Only movement shows that someone is awake: a gap does not, nor a lull in a restless hour.
+        """
+        joined = spans[:1]
+        for start, stop in spans[1:]:
+            first, last = joined[-1]
+            between = slice(last, start)
+            awake_min = np.count_nonzero(movement.moving[between])
+            seen_min = np.count_nonzero(movement.present[between])
             if (
-                joined
-                and awake_min <= self.longest_awakening_min
-                and min(stop - start, last - first) >= 2 * awake_min
-                and not barred[last:start].any()
+                awake_min <= self.longest_awakening_min
+                and min(stop - start, last - first) >= max(2 * awake_min, seen_min)
+                and not movement.off[between].any()
             ):
                 joined[-1] = first, stop
             else:
@@ -161,7 +162,7 @@ def _iterated_threshold(values: Floats) -> float:
     return threshold
 
 
-def _evidence_of_rest(movement: Movement, threshold: float, barred: Flags) -> Floats:
+def _evidence_of_rest(movement: Movement, threshold: float) -> Floats:
     """Per minute: for rest if still, against if amid movement, and neither if a lone movement."""
     moving = movement.moving
     minute = np.arange(len(moving))
@@ -172,7 +173,7 @@ def _evidence_of_rest(movement: Movement, threshold: float, barred: Flags) -> Fl
     # Whole hundredths, so that ties fall the same way in any unit of counts.
     in_favour = (1 + 99 * (still_for_min <= _TELLING_STILL_MIN)) * (movement.present & ~moving)
     evidence: Floats = in_favour - np.rint(100 * against)
-    evidence[barred] = -100 * len(moving)
+    evidence[movement.off] = -100 * len(moving)
     return evidence
 
 

@@ -30,6 +30,8 @@ _DEAD_SPELL_BEFORE_STRAPPING_MIN = 50
 _BESIDE_MIN = 60
 # Any minute of a waking day is within this of the night before or the night after.
 _HALF_WAKING_DAY_MIN = 8 * 60
+# The share of waking minutes in which a wrist moves, at least. A hip is still whenever one sits.
+_LEAST_MOVING_ON_WAKING_WRIST = 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,16 @@ class Movement:
         start, stop = span
         sides = slice(max(start - within_min, 0), start), slice(stop, stop + within_min)
         return sum(bool(self.off[side].any()) for side in sides)
+
+
+def looks_like_wrist(rests: list[Span], movement: Movement) -> bool:
+    """Whether the device stays on for most nights, and moves through most of the waking day."""
+    if sum(map(is_night, rests)) <= len(runs(movement.off)[0]):
+        return False
+    awake = movement.present & ~movement.off
+    for start, stop in rests:
+        awake[start:stop] = False
+    return bool(movement.moving[awake].sum() >= _LEAST_MOVING_ON_WAKING_WRIST * awake.sum())
 
 
 def rests_on_wrist(spans: list[Span], movement: Movement) -> list[Span]:

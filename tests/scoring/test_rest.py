@@ -125,11 +125,42 @@ def test_a_recording_with_no_night_has_no_rest(parts, site):
     assert found(*parts, site=site) == []
 
 
-def test_a_short_gap_is_bridged_and_a_long_one_is_never_rest():
-    assert found(awake(600), asleep(200), gap(40), asleep(240), awake(360)) == [(600, 1080)]
-    parts = awake(600), asleep(200), gap(90), asleep(240), awake(360)
-    assert found(*parts) == [(600, 800), (890, 1130)]
+@pytest.mark.parametrize("gap_min", [40, 90, 150])
+def test_a_gap_inside_a_night_is_bridged(gap_min):
+    parts = awake(600), asleep(200), gap(gap_min), asleep(240), awake(360)
+    assert found(*parts) == [(600, 1040 + gap_min)]
+
+
+def test_a_gap_is_not_rest_if_long_or_at_the_edge_of_a_night():
+    parts = awake(600), asleep(300), gap(200), asleep(300), awake(360)
+    # Off between the turns at 890 and 1110, and a rest opens and closes on a still minute.
+    assert found(*parts) == [(600, 890), (1111, 1400)]
     assert found(awake(600), gap(480), awake(360)) == []
+    assert found(awake(600), gap(90), asleep(480), gap(90), awake(360)) == [(690, 1170)]
+
+
+def test_a_gap_does_not_lengthen_an_awakening():
+    parts = awake(600), asleep(160), awake(20), gap(80), asleep(100), awake(360)
+    assert found(*parts) == [(600, 960)]
+
+
+def test_a_restless_spell_is_measured_by_its_movement():
+    restless = np.resize([900.0, 900, 900, 0, 0], 88)  # 54 of its minutes move
+    assert found(awake(600), asleep(200), restless, asleep(240), awake(360)) == [(600, 1128)]
+
+
+def test_a_removal_does_not_join_a_nap_to_the_night():
+    parts = awake(600), asleep(480), awake(20), table(100), awake(20), asleep(100), awake(360)
+    assert found(*parts) == [(600, 1080), (1220, 1320)]
+
+
+def test_an_unknown_site_that_is_often_still_by_day_has_no_naps():
+    up_and_down = np.resize([2000.0, 3000, 1500, 2500, 1800, 2200, 0, 0, 0, 0], 596)
+    parts = up_and_down, asleep(480), up_and_down, asleep(60), up_and_down
+    assert found(*parts, site="wrist") == [(596, 1076), (1672, 1732)]
+    assert found(*parts, site=None) == [(596, 1076)]
+    parts = awake(596), asleep(480), awake(596), asleep(60), awake(596)
+    assert found(*parts, site=None) == [(596, 1076), (1672, 1732)]
 
 
 def test_nights_cut_by_the_recording_reach_its_ends():
