@@ -66,7 +66,7 @@ def recordings(population: Path) -> Iterator[tuple[int, Counts]]:
             yield seqn, Counts.from_array(counts.values.to_numpy(), epoch_s=60, start=_MIDNIGHT)
 
 
-def measure(counts: Counts, protocol: Protocol, age_years: float) -> dict[str, float]:
+def measure(counts: Counts, protocol: Protocol, age_years: float | None) -> dict[str, float]:
     scored = score(counts, protocol, age_years, Findings())
     return comparable_values(scored, summarize_scored(scored), Findings())
 

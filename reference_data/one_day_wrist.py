@@ -7,17 +7,15 @@ import pandas as pd
 
 from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.metrics import REST, RHYTHM, descriptor_name, descriptor_parts
-from actinorm.measures.pipeline import score
 from actinorm.measures.protocol import Protocol
-from actinorm.measures.summary import summarize_scored
 from actinorm.norms.fit import fit_centiles
 from actinorm.norms.reference import About, Reference, Spread
-from actinorm.norms.rows import comparable_values
-from actinorm.recording import ACTIGRAPH, Findings
+from actinorm.recording import ACTIGRAPH
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
 from actinorm.wearer import SEXES
 from reference_data import mmash
+from reference_data.nhanes_hip import measure
 
 PROTOCOL = Protocol(
     site="wrist",
@@ -41,24 +39,11 @@ MMASH_AGES_YEARS = (20, 40)
 # Clock times lie on a circle, and have no centiles. The rest need several days, or only count them.
 _LEFT_OUT = ("nights", "rest_min", "interdaily_stability", "sleep_regularity_index")
 MEASURES = tuple(name for name in (*REST, *RHYTHM) if name not in _LEFT_OUT and name[-2:] != "_h")
-_FEWEST_MEN = 15
-
-
-def measure_men(population: Path) -> tuple[pd.DataFrame, int]:
-    """Each man's measures, and for how many the night had to come from the recorded bed times."""
-    rows, from_bed_times = [], 0
-    for man in mmash.people(population):
-        scored = score(man.counts, PROTOCOL, man.age_years, Findings())
-        if man.in_bed and man.out_of_bed and not any(one.main for one in scored.labels.intervals):
-            night = [(man.in_bed, man.out_of_bed)]
-            scored = score(man.counts, PROTOCOL, man.age_years, Findings(), night)
-            from_bed_times += 1
-        rows.append(comparable_values(scored, summarize_scored(scored), Findings()))
-    return pd.DataFrame(rows), from_bed_times
+_FEWEST_MEN = 10
 
 
 def build_mmash(population: Path) -> Reference:
-    men, from_bed_times = measure_men(population)
+    men = pd.DataFrame([measure(man.counts, PROTOCOL, None) for man in mmash.people(population)])
     centiles = {}
     for metric in (name for name in map(str, men) if name in MEASURES or descriptor_parts(name)):
         values = men[metric].dropna().to_numpy()
@@ -76,8 +61,7 @@ def build_mmash(population: Path) -> Reference:
         name="mmash-wrist",
         population="22 healthy men aged 20 to 40, each recorded for about one day",
         device="ActiGraph wGT3X-BT",
-        method=f"Centiles of all the men together, whatever their age. For {from_bed_times} of "
-        "them no night was detected, and the recorded bed times were used",
+        method="Centiles of all the men who gave each measure, pooled over age",
         credit="Rossi et al. 2020, MMASH 1.0.0, PhysioNet, doi:10.13026/cerq-fc86",
         licence="Contains information from MMASH, which is made available under the Open Database "
         "License (ODbL 1.0, opendatacommons.org/licenses/odbl/1-0/). This reference is under the "

@@ -120,15 +120,13 @@ def _show_rows(against: "Against", central_percent: float) -> None:
 
 
 def _headlines(rows: "pd.DataFrame") -> "pd.DataFrame":
-    """The headline measures; failing those, the waking statistics, or whatever there is."""
+    """The headline measures, then a few waking statistics; failing those, whatever there is."""
     from actinorm.measures.metrics import HEADLINES
 
-    statistics = r"wake_60s_vm_(mean|median|sd|cv|iqr|skewness|kurtosis|ctm_0|entropy)"
+    statistics = r"wake_60s_vm_(?:mean|median|sd|cv|iqr|skewness|ctm_0|entropy)"
     scored = rows[rows["percentile"].notna()]
-    for chosen in (scored["metric"].isin(HEADLINES), scored["metric"].str.fullmatch(statistics)):
-        if chosen.any():
-            return scored[chosen].head(_MOST_SHOWN)
-    return scored.head(_MOST_SHOWN)
+    chosen = scored["metric"].isin(HEADLINES) | scored["metric"].str.fullmatch(statistics)
+    return (scored[chosen] if chosen.any() else scored).head(_MOST_SHOWN)
 
 
 def _percentile_text(percentile: float, beyond: bool) -> str:
