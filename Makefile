@@ -5,8 +5,11 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint benchmark
 
 demo: $(VENV)/has-package
+	@mkdir -p build
 	$(BIN)/actinorm counts examples/simulated_band.csv
-	$(BIN)/actinorm compare examples/simulated_hip_week.csv --age 35 --sex female --site hip
+	$(BIN)/actinorm compare examples/simulated_hip_week.csv --age 35 --sex female --site hip \
+		--report build/report.html
+	@echo "The report is in $(CURDIR)/build/report.html: open it in a browser."
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest

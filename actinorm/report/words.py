@@ -1,0 +1,175 @@
+"""Plain-language names for metrics and references, and numbers as a reader wants them."""
+
+import math
+from collections.abc import Iterable
+from datetime import datetime
+
+from actinorm.measures.metrics import descriptor_parts
+from actinorm.norms.reference import About
+
+_TITLES = {
+    "wear_min": "Wear time",
+    "counts_per_day": "Daily activity, axis 1",
+    "counts_per_minute": "Activity per minute, axis 1",
+    "peak_1_min_cpm": "Most active minute, axis 1",
+    "peak_30_min_cpm": "Top 30 minutes, axis 1",
+    "vm_counts_per_day": "Daily activity, 3 axes",
+    "vm_counts_per_minute": "Activity per minute, 3 axes",
+    "vm_peak_1_min_cpm": "Most active minute, 3 axes",
+    "vm_peak_30_min_cpm": "Top 30 minutes, 3 axes",
+    "sedentary_min": "Sedentary time",
+    "light_min": "Light activity",
+    "moderate_min": "Moderate activity",
+    "vigorous_min": "Vigorous activity",
+    "very_vigorous_min": "Very vigorous activity",
+    "mvpa_min": "Moderate or vigorous (MVPA)",
+    "mvpa_bouts": "Bouts of MVPA",
+    "mvpa_bout_min": "MVPA in bouts",
+    "mvpa_met_min": "Energy spent in MVPA",
+    "weekly_mvpa_min": "Weekly MVPA",
+    "mean_mets": "Mean energy expenditure",
+    "sedentary_bouts": "Long sedentary bouts",
+    "sedentary_bout_min": "Time in long sedentary bouts",
+    "sedentary_breaks": "Breaks in sedentary time",
+    "sedentary_to_active_probability": "Sedentary-to-active transitions",
+    "active_to_sedentary_probability": "Fragmentation of activity",
+    "rest_min": "Rest, naps included",
+    "main_rest_min": "Length of the main rest",
+    "rest_onset_h": "Start of the main rest",
+    "rest_offset_h": "End of the main rest",
+    "sleep_min": "Estimated sleep",
+    "sleep_efficiency_percent": "Sleep efficiency",
+    "wake_after_onset_min": "Wake after sleep onset",
+    "interdaily_stability": "Interdaily stability (IS)",
+    "intradaily_variability": "Intradaily variability (IV)",
+    "relative_amplitude": "Relative amplitude (RA)",
+    "m10_counts": "Most active 10 hours (M10)",
+    "m10_onset_h": "Start of M10",
+    "l5_counts": "Least active 5 hours (L5)",
+    "l5_onset_h": "Start of L5",
+    "cosinor_acrophase_h": "Cosinor peak time",
+    "cosinor_r2": "Cosinor fit (R²)",
+    "dfa_alpha": "Fluctuation exponent (DFA)",
+}
+_FEATURES = {
+    "sd": "Standard deviation",
+    "cv": "Coefficient of variation",
+    "iqr": "Interquartile range",
+    "entropy": "Symbolic entropy",
+    "ctm": "Central tendency",
+    "pairs": "Symbol pairs",
+}
+SEGMENTS = {
+    "day": "Whole day",
+    "wake": "Awake",
+    "wake_am": "Awake before noon",
+    "wake_pm": "Awake after noon",
+    "rest": "Main rest",
+    "rest_first": "First third of rest",
+    "rest_middle": "Middle third of rest",
+    "rest_last": "Last third of rest",
+}
+CHANNELS = {
+    "axis1": "axis 1",
+    "axis2": "axis 2",
+    "axis3": "axis 3",
+    "vm": "vector magnitude",
+    "enmo": "ENMO",
+}
+# Not strftime's, which follow the machine's locale.
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def metric_title(metric: str) -> str:
+    if not (parts := descriptor_parts(metric)):
+        return _TITLES.get(metric, metric.replace("_", " ").capitalize())
+    segment, epoch_s, channel, feature = parts
+    where = SEGMENTS.get(segment, segment).lower()
+    return f"{feature_title(feature)}: {where}, {CHANNELS[channel]}, {epoch_s} s"
+
+
+def feature_title(feature: str) -> str:
+    if feature.startswith("ctm_"):
+        return f"Central tendency, r = {feature[4:]}"
+    if feature_family(feature) == "pairs" != feature:
+        return f"Symbol pair {feature[1:]}"
+    return _FEATURES.get(feature, feature.capitalize())
+
+
+def feature_family(feature: str) -> str:
+    """All the radii of central tendency are one family, as are the nine symbol pairs."""
+    return "ctm" if feature.startswith("ctm_") else "pairs" if feature[1:].isdigit() else feature
+
+
+def reference_title(about: About) -> str:
+    return f"{about.name} (provisional)" if about.provisional else about.name
+
+
+def reference_notice(about: About) -> str:
+    """What has to go wherever a reference's numbers go."""
+    parts = (f"Reference: {reference_title(about)}", about.credit, about.licence)
+    return " ".join(sentence(part) for part in parts if part.strip())
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To `digits` significant figures, but never rounding away whole units."""
+    if math.isnan(value):
+        return ""
+    if value == int(value):
+        return f"{int(value):,}".replace("-", "\N{MINUS SIGN}")
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    return f"{value:,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def digits_apart(value: float, *limits: float) -> int:
+    """Enough figures that a value just past a limit does not read as equal to it."""
+    for digits in range(3, 10):
+        shown = [_rounded(one, digits) for one in limits if one != value and not math.isnan(one)]
+        if _rounded(value, digits) not in shown:
+            break
+    return digits
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(number(value, digits).replace(",", "").replace("\N{MINUS SIGN}", "-"))
+
+
+def percentile_text(percentile: float, beyond: bool) -> str:
+    if beyond:
+        return f"{'above' if percentile > 50 else 'below'} P{percentile:g}"
+    return f"P{percentile:.0f}" if 5 <= percentile <= 95 else f"P{round(percentile, 1):g}"
+
+
+def duration(minutes: float) -> str:
+    hours, rest_min = divmod(round(minutes), 60)
+    if not hours:
+        return f"{rest_min} min"
+    return f"{hours:,} h {rest_min} min" if rest_min else f"{hours:,} h"
+
+
+def day_text(time: datetime) -> str:
+    return f"{_WEEKDAYS[time.weekday()]} {time.day} {_MONTHS[time.month - 1]}"
+
+
+def time_text(time: datetime) -> str:
+    return f"{day_text(time)} {time.year}, {time:%H:%M}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def sentence(text: str) -> str:
+    text = text.strip()
+    return text if not text or text.endswith((".", "!", "?")) else f"{text}."
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since file names often differ only at the end."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
