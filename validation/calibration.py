@@ -126,7 +126,8 @@ def plot_curves(reference, metrics, sample, path):
     rows = -(-len(metrics) // 3)
     figure = Figure(figsize=(24, 3.3 * rows), layout="constrained")
     cells = [(metric, sex) for metric in metrics for sex in ("female", "male")]
-    for panel, (metric, sex) in zip(figure.subplots(rows, 6).flat, cells, strict=False):
+    for number, (metric, sex) in enumerate(cells, 1):
+        panel = figure.add_subplot(rows, 6, number)
         centiles, people = reference.centiles[metric, sex], sample[sample["sex"] == sex]
         people = people[["age_years", "weight", metric]].dropna()
         ages = np.arange(centiles.age_edges_years[0], centiles.age_edges_years[-1])

@@ -15,7 +15,7 @@ import pandas as pd
 
 import actinorm
 from actinorm.errors import ActinormWarning
-from validation.mmash import Person, people
+from reference_data.mmash import Person, people
 
 KEYS = ["segment", "epoch_s", "channel", "feature"]
 

@@ -25,7 +25,7 @@ from actinorm.runs import runs
 from actinorm.scoring.intervals import mark_main
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.sleeper import Movement
-from validation import mmash
+from reference_data import mmash
 
 MINUTE = pd.Timedelta(minutes=1)
 HIP_SKIPPED, HIP_WEEKS = 150, 400

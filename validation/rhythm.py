@@ -18,7 +18,7 @@ from actinorm.measures.pipeline import fullest_channel
 from actinorm.measures.rhythm import DFA_BOXES_MIN, ENTROPY_BIN_MIN, rhythm
 from actinorm.measures.settings import score_with
 from actinorm.recording import Counts, Findings
-from validation.mmash import people
+from reference_data.mmash import people
 
 HIP_WEEKS = 1_000
 

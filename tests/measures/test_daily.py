@@ -122,5 +122,6 @@ def test_only_metrics_whose_bounds_change_step_at_18():
         if name in MEASURES
     }
     assert {name: ages for name, ages in steps.items() if ages} == dict.fromkeys(
-        ["light_min", "moderate_min", "vigorous_min", "mvpa_min"], (18,)
+        ["light_min", "moderate_min", "vigorous_min", "mvpa_min", "mvpa_bouts", "mvpa_bout_min"],
+        (18,),
     )
