@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from actinorm.measures.tables import describe, find_rest, label, summarize
     from actinorm.norms.compare import compare
     from actinorm.norms.comparison import Comparison
+    from actinorm.norms.own import fit_reference
+    from actinorm.norms.score import percentiles
+    from actinorm.norms.verify import verify_reference
     from actinorm.recording import Acceleration, Counts
 
 __all__ = [
@@ -36,11 +39,14 @@ __all__ = [
     "compare",
     "describe",
     "find_rest",
+    "fit_reference",
     "info",
     "label",
+    "percentiles",
     "read",
     "summarize",
     "to_counts",
+    "verify_reference",
 ]
 
 # Names load on first use, so that `actinorm --help` does not wait for numba and pandas.
@@ -56,11 +62,14 @@ _HOME = {
     "compare": "norms.compare",
     "describe": "measures.tables",
     "find_rest": "measures.tables",
+    "fit_reference": "norms.own",
     "info": "io.overview",
     "label": "measures.tables",
+    "percentiles": "norms.score",
     "read": "io",
     "summarize": "measures.tables",
     "to_counts": "counts",
+    "verify_reference": "norms.verify",
 }
 
 

@@ -9,8 +9,21 @@ SITES = ("hip", "wrist", "ankle", "thigh", "chest", "back", "arm", "pocket", "ha
 SEXES = ("female", "male")
 
 _SITE_WORDS = {site: site for site in SITES} | {"waist": "hip", "belt": "hip"}
-_SEX_WORDS = {sex: sex for sex in SEXES} | {"f": "female", "m": "male"}
-_OLDEST_YEARS = 120
+# English, Spanish, Portuguese, French, German and Italian. H and V have to be declared.
+_SEX_WORDS = dict.fromkeys(
+    (
+        "female", "f", "w", "woman", "women", "girl", "mujer", "femenino", "femenina", "mulher",
+        "feminino", "femme", "féminin", "weiblich", "frau", "donna", "femmina",
+    ),
+    "female",
+) | dict.fromkeys(
+    (
+        "male", "m", "man", "men", "boy", "hombre", "varón", "varon", "masculino", "homem", "homme",
+        "masculin", "männlich", "mann", "uomo", "maschio",
+    ),
+    "male",
+)  # fmt: skip
+OLDEST_YEARS = 120
 
 
 def site_in(text: str | None) -> str | None:
@@ -40,4 +53,4 @@ def age_in(years: float | None, born: date | None, on: date | None) -> float | N
     """
     if not years and born and on:
         years = on.year - born.year - ((on.month, on.day) < (born.month, born.day))
-    return float(years) if years and 1 <= years <= _OLDEST_YEARS else None
+    return float(years) if years and 1 <= years <= OLDEST_YEARS else None

@@ -139,6 +139,23 @@ class Centiles:
             upper_ci=(float(shown[4]), float(shown[5])),
         )
 
+    def percent_outside(self, age_years: float, central_percent: float = 95) -> float:
+        """The share that is flagged, which a tie at a limit lowers; NaN without limits."""
+        tail = 50 - central_percent / 2
+        lower, upper = self.at(age_years, [tail, 100 - tail])
+        if math.isnan(lower + upper):
+            return math.nan
+        row = self.row_at(age_years)
+        percents, centiles = self._knots(row)
+        zeros, tops = self._shares(row)
+        below = percents[centiles == lower].min(initial=tail) * (lower != 0 or not zeros)
+        above = 100 - percents[centiles == upper].max(initial=100 - tail)
+        if upper == 0 and zeros:
+            above = 100 - zeros
+        if lower == self.ceiling:
+            below = 100 - tops
+        return float(below + above * (upper != self.ceiling))
+
     def _shares(self, row: int) -> tuple[float, float]:
         tops = 0 if self.ceiling_percent is None else self.ceiling_percent[row]
         return float(self.zero_percent[row]), float(tops)

@@ -23,6 +23,8 @@ METHOD = (
 FEWEST_PEOPLE = 10
 # Past the 95% limits a centile needs as many people beyond it as the usual 120 leave beyond those.
 _FEWEST_BEYOND = 3
+# An age needs this many people within half a unit of its square root: 4 years at 16, 8 at 64.
+_FEWEST_NEARBY = 3
 _LIMITS = np.isin(PERCENTS, LIMITS_PERCENT)
 
 
@@ -48,7 +50,7 @@ def fit_centiles(
 
     Nothing is smoothed across an age in `steps_years`. People outside the ages asked for still
     inform the curves. A span with under 50 people gets one row for all its ages, and one with under
-    10 gets no centiles. `psus` are labels within `strata`.
+    10 gets no centiles, like an age far from everyone's. `psus` are labels within `strata`.
 
     Give `metric` whenever it has a name: that tells its ceiling, and whether it is a time of day.
     Without one, values that all lie from 0 to 1 are taken for shares.
@@ -157,6 +159,8 @@ def _fit_span(sample: Sample, signed: bool, ceiling: float, design: Design) -> F
         np.outer(people, tail) >= 100 * _FEWEST_BEYOND,
         np.outer(people + 1, tail) >= 100,
     )
+    near = np.abs(sample.positions[:, None] - sample.positions) <= 0.5
+    supported &= (near @ np.bincount(sample.row, minlength=len(near)) >= _FEWEST_NEARBY)[:, None]
     return np.column_stack(
         [
             people,

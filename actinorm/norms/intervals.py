@@ -29,7 +29,7 @@ class Design:
         totals = _sums(influence, self.psu, len(self.stratum))
         units = np.bincount(self.stratum)
         means = _sums(totals, self.stratum, len(units)) / units
-        # A unit alone in its stratum is compared with the overall mean, which errs on the wide side.
+        # A unit alone in its stratum is compared with the overall mean: that errs wide.
         apart = totals - (means * (units > 1))[:, self.stratum]
         return np.asarray(apart**2 @ (units / np.maximum(units - 1, 1))[self.stratum])
 
@@ -43,7 +43,7 @@ def limit_interval(fitted: Distribution, rank: float, design: Design) -> Floats:
 
     Each person's influence on the share below the centile, through the curves, the shape and the
     shares at the bounds, gives the variance that resampling would, without its random draws. An
-    interval for that share is then read off the fitted distribution, so it keeps to bounds and ties.
+    interval for that share is then read off the fitted distribution, and keeps to bounds and ties.
     """
     if design.degrees < 1:
         return np.full((len(fitted.people), 2), np.nan)

@@ -39,6 +39,8 @@ def natural_ceiling(metric: str, values: Floats) -> float:
     unit = definition.unit if definition else ""
     if metric in ("sleep_efficiency_percent", "sleep_regularity_index"):
         ceiling = 100.0
+    elif unit == "min/day":
+        ceiling = 1_440.0
     elif unit == "nats" and metric != "sample_entropy":
         ceiling = round(math.log(9), 11)
     elif not definition and re.search(r"percent|pct|%|efficiency", metric) and values.max() > 1:

@@ -9,10 +9,10 @@ from scipy.special import ndtri
 from actinorm.recording import Floats
 
 _STEP = 0.05
-_GRID = np.arange(-90, 91) * _STEP
+_GRID: Floats = np.arange(-90, 91, dtype=np.float64) * _STEP
 # Rank i of n stands at (i - a) / (n + 1 - 2a). With a = 0 a single rank leaves the nominal share
 # of new people beyond it; a line through several varies less, and needs less allowance.
-_PREDICTING = 0.15
+_PREDICTING = 0.08
 # Blom's a, at which a rank is an unbiased estimate of a normal quantile.
 _ESTIMATING = 0.375
 

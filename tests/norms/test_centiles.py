@@ -65,3 +65,24 @@ def test_ages_are_never_blended_or_extrapolated():
     assert [stepped.median(age) for age in (17, 17.99, 18)] == [100, 100, 150]
     with pytest.raises(ValueError, match="age 19"):
         stepped.place(np.zeros(1), 19)
+
+
+def test_another_central_share_has_its_own_limits_and_no_intervals():
+    placed = centiles(NORMAL).place(np.array([83, 84]), 17, 90)
+    assert (placed.lower, placed.upper) == pytest.approx((83.551, 116.449), abs=1e-3)
+    assert placed.flag.tolist() == ["low", "normal"]
+    assert np.isnan(placed.lower_ci).all()
+
+
+def test_without_limits_an_extreme_value_has_a_bound_and_no_flag():
+    few = centiles([np.nan, np.nan, *NORMAL[2:5], np.nan, np.nan])
+    placed = few.place(np.array([0, 100, 110]), 17)
+    assert placed.percentile.tolist() == [25, 50, 75]
+    assert placed.flag.tolist() == ["", "normal", ""]
+    assert np.isnan([placed.lower, placed.upper, *few.at(17, [10, 90])]).all()
+
+
+def test_ties_at_a_limit_lower_the_share_expected_outside():
+    assert centiles(NORMAL).percent_outside(17) == 5
+    assert centiles([0, 0, 0, 0, 1, 9, 12], zero_percent=60).percent_outside(17) == 2.5
+    assert centiles([0] * 7, zero_percent=99.5).percent_outside(17) == 0.5

@@ -6,6 +6,7 @@ from scipy.special import expit, ndtri
 
 import actinorm as an
 from actinorm.norms.fit import PERCENTS, fit_centiles
+from actinorm.norms.intervals import Design
 from actinorm.norms.weights import effective_size, reweight, weighted_centiles
 
 YEARS = np.arange(6, 46)
@@ -77,7 +78,89 @@ def test_200_people_support_p2_but_not_p1():
 
 def test_too_few_people_are_refused():
     with pytest.raises(an.InputError, match="too few"):
-        fit(100 + noise(80), AGES[::250])
+        fit(100 + noise(9), np.linspace(6, 45, 9))
+
+
+@pytest.mark.parametrize(("people", "outermost"), [(10, 10), (22, 5), (38, 3), (39, 2.5)])
+def test_few_people_are_pooled_and_reach_only_rank_1_in_n_plus_1(people, outermost):
+    values = 100 + 10 * noise(people)
+    fitted = fit(values, np.linspace(6, 45, people))
+    assert fitted.age_edges_years.tolist() == [6, 46]
+    stated = PERCENTS[~np.isnan(fitted.values[0])]
+    assert (stated[0], stated[-1]) == (outermost, 100 - outermost)
+    assert not (np.abs(fitted.values[0][:, None] - values) < 1e-6).any()
+
+
+def test_ages_far_from_everyone_have_no_centiles():
+    ages = np.repeat([6.0, 7, 8, 43, 44, 45], 50)
+    fitted = fit(100 + noise(300), ages)
+    assert np.isnan(fitted.median(25))
+    assert fitted.place(np.array([100.0]), 25).flag[0] == ""
+    assert fitted.median(44) == pytest.approx(100, abs=0.3)
+
+
+def test_a_share_never_passes_1_and_a_common_1_is_normal():
+    # 1 is reached from z = 0.5244, so by 30%.
+    fitted = fit(np.minimum(0.9 + 0.1 * noise() / 0.5244, 1).clip(0.01))
+    assert max(fitted.values.max(), fitted.limit_intervals.max()) == 1
+    placed = fitted.place(np.array([0.9, 1]), 30)
+    assert placed.percentile == pytest.approx([50, 85], abs=1)
+    assert set(placed.flag) == {"normal"}
+    assert fit(expit(4 + 2 * noise(40)), AGES[::506]).limit_intervals.max() <= 1
+
+
+def test_yes_or_no():
+    placed = fit((noise() > 0.8416).astype(float)).place(np.array([0.0, 1]), 30)
+    assert placed.percentile == pytest.approx([40, 90], abs=0.5)
+    assert (placed.lower, placed.upper, set(placed.flag)) == (0, 1, {"normal"})
+
+
+def test_ties_stay_exact_and_survive_a_table_of_six_digits():
+    fitted = fit((1 + np.random.default_rng(3).binomial(4, 0.5, len(AGES))) / 7)
+    assert np.isin(np.round(7 * fitted.values, 9), [1, 2, 3, 4, 5]).all()
+    placed = fitted.place(np.array([0.142857, 0.285714, 0.428571, 0.571429, 0.714286]), 30)
+    # Mid-ranks of 1, 4, 6, 4 and 1 sixteenths.
+    assert placed.percentile == pytest.approx([3.1, 18.8, 50, 81.2, 96.9], abs=2.5)
+    assert set(placed.flag) == {"normal"}
+
+
+def test_bedtimes_are_fitted_around_midnight():
+    fitted = fit((23.5 + noise()) % 24, metric="rest_onset_h")
+    placed = fitted.place(np.array([22.5, 0.5, 3, 20]), 30)
+    assert placed.z[:2] == pytest.approx([-1, 1], abs=0.05)
+    assert placed.flag.tolist() == ["normal", "normal", "high", "low"]
+    assert (placed.lower, placed.upper) == pytest.approx((21.54, 1.46), abs=0.06)
+
+
+def test_one_wild_value_leaves_the_middle_alone():
+    fitted = fit(np.r_[1e9, 100 + 10 * noise(199)], AGES[::100])
+    assert fitted.at(25, [10, 50, 90]) == pytest.approx([87.2, 100, 112.8], abs=4)
+
+
+def test_the_order_of_rows_and_the_unit_of_weights_do_not_matter():
+    values, ages = np.round(np.exp(noise(400))), AGES[::50]
+    order = np.random.default_rng(4).permutation(400)
+    again = fit(values[order], ages[order], np.full(400, 5e4))
+    np.testing.assert_allclose(fit(values, ages).values, again.values)
+
+
+def test_copies_in_one_cluster_add_no_certainty():
+    values, ages = 100 + 10 * noise(400), AGES[::50]
+
+    def width(fitted):
+        return np.diff(fitted.limit_intervals)[:, ::2].mean()
+
+    copies = np.tile(values, 9), np.tile(ages, 9)
+    clustered = fit(*copies, psus=np.tile(np.arange(400), 9))
+    assert width(clustered) / width(fit(*copies)) == pytest.approx(3, rel=0.2)
+    assert np.isnan(fit(values, ages, psus=np.zeros(400)).limit_intervals).all()
+
+
+def test_variance_within_strata_by_hand():
+    # Totals of 3 and 7, then of 10 and 16: for pairs, the sum of the squared differences.
+    design = Design(psu=np.array([0, 0, 1, 2, 3]), stratum=np.array([0, 0, 1, 1]))
+    assert design.variance(np.array([[1.0, 2, 7, 10, 16]])).tolist() == [4**2 + 6**2]
+    assert design.degrees == 2
 
 
 def test_missing_values_and_ages_not_sampled_are_refused():

@@ -3,12 +3,14 @@
 import copy
 import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import actinorm as an
+from actinorm.norms.reference import Reference, Spread
 from actinorm.norms.store import read_reference, write_reference
 
 HEADER = {
@@ -99,7 +101,7 @@ def test_a_version_1_file_is_used_under_its_own_protocol(stored):
         *(50, 0, 10, 90, "normal"),
     ]
     assert "toy: it is made up" in result.warnings
-    with pytest.raises(an.MismatchError, match="no centiles for a male"):
+    with pytest.raises(an.MismatchError, match="no male"):
         an.compare(counts, age=30, sex="m", reference=stored())
 
 
@@ -116,7 +118,7 @@ def test_writing_loses_nothing_and_repeats_exactly(stored, tmp_path):
 
 
 def test_later_additions_that_change_no_number_are_ignored(stored):
-    path = stored(lambda header: header["about"].update(doi="x"), **{"p2.5_ci_low": [99.0, 99.0]})
+    path = stored(lambda header: header["about"].update(doi="x"), **{"p2.5_error": [99.0, 99.0]})
     assert read_reference(path).centiles["mvpa_min", "female"].percents.tolist() == [
         1,
         2.5,
@@ -161,7 +163,9 @@ def test_a_damaged_header_is_refused(stored, change):
     [
         {"p50": [95.0, 30.0]},
         {"p50": ["a", "b"]},
-        {"p97.5": [None, 60.0]},
+        {"ceiling": [80.0, 80.0]},
+        {"ceiling_percent": [10.0, 0.0]},
+        {"p2.5_ci_low": [9.0, 0.0], "p2.5_ci_high": [8.0, 0.0]},
         {"age_from_years": [20.0, 45.0]},
         {"zero_percent": [60.0, 10.0]},
         {"zero_percent": [None, 10.0]},
@@ -179,3 +183,12 @@ def test_a_cut_or_altered_file_is_refused(stored):
         path.write_bytes(damaged)
         with pytest.raises(an.InputError, match="damaged"):
             read_reference(path)
+
+
+def test_spreads_need_no_centiles(stored, tmp_path):
+    toy = read_reference(stored())
+    about = replace(toy.about, provisional=True, ages_years=(16, 66))
+    spreads = {"wake_60s_vm_cv": Spread("median_iqr", 1.5, 0.25)}
+    Reference(about=about, protocol=toy.protocol, spreads=spreads).save(tmp_path / "a.norms")
+    again = read_reference(tmp_path / "a.norms")
+    assert (again.about, again.spreads, again.centiles) == (about, spreads, {})

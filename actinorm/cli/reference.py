@@ -1,0 +1,209 @@
+"""`actinorm reference`: list, show, fit, verify and score."""
+
+import inspect
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from actinorm.cli.options import Command, Output, takes_settings
+from actinorm.cli.terminal import reporting, say
+from actinorm.errors import OptionError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(
+    help="List and inspect references, fit your own, and use one on a table of measures.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+def _text(help_text: str, metavar: str = "TEXT") -> Any:
+    return typer.Option(help=help_text, metavar=metavar)
+
+
+_Table = Annotated[
+    Path,
+    typer.Argument(
+        help="A row a person, with age, sex and measures; or a cohort's folder.",
+        metavar="TABLE",
+        readable=False,
+    ),
+]
+_NAME_HELP = "A shipped reference's name, or a .norms file."
+_Reference = Annotated[str, _text(_NAME_HELP, "NAME_OR_FILE")]
+_Metrics = Annotated[str | None, _text("Only these columns, with commas between.", "NAMES")]
+_SexCodes = Annotated[str | None, _text("What codes mean, like 1=male,2=female.", "MAP")]
+_DIARY_OPTIONS = ("diary", "diary_date_order")
+
+
+def list_references(output: Output = None) -> None:
+    """The references that come with actinorm."""
+    from actinorm.cli.output import emit, show_table
+    from actinorm.norms.listing import overview_table
+    from actinorm.norms.shipped import load_reference, shipped_files
+
+    _check(output, [])
+    emit(overview_table(map(load_reference, shipped_files())), output, show_table)
+
+
+def show(
+    reference: Annotated[str, typer.Argument(help=_NAME_HELP, metavar="NAME_OR_FILE")],
+    metric: Annotated[str | None, _text("Give this metric's centiles by age.", "NAME")] = None,
+    output: Output = None,
+) -> None:
+    """A reference's population, sizes, protocol, credit and licence; or its centiles."""
+    from actinorm.cli.output import emit, show_table
+    from actinorm.errors import warn
+    from actinorm.norms.listing import about_table, centile_table
+    from actinorm.norms.shipped import load_reference
+
+    _check(output, [Path(reference)])
+    loaded = load_reference(reference)
+    if metric is None:
+        emit(about_table(loaded), output, show_table)
+        return
+    about = loaded.about
+    warn(about.name, [*(["it is provisional"] * about.provisional), *about.cautions])
+    emit(centile_table(loaded, metric.strip().lower()), output, _show_centiles)
+
+
+def _show_centiles(table: "pd.DataFrame") -> None:
+    """What fits a terminal's width; a pipe or a file gets every column."""
+    from actinorm.cli.output import show_table
+
+    narrow = ["sex", "age_from_years", "p2.5", "p25", "p50", "p75", "p97.5"]
+    show_table(table[narrow] if "sex" in table else table)
+
+
+def _without_diary(command: Command) -> Command:
+    """A diary belongs to one person, so its options are hidden here."""
+    hidden = Annotated[str | None, typer.Option(hidden=True)]
+    command.__annotations__ |= dict.fromkeys(_DIARY_OPTIONS, hidden)
+    command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            one.replace(annotation=command.__annotations__[name])
+            for name, one in inspect.signature(command).parameters.items()
+        ]
+    )
+    return command
+
+
+@_without_diary
+@takes_settings(
+    "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
+)
+def fit(
+    table: _Table,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The .norms file to write.", metavar="FILE")
+    ],
+    settings: dict[str, Any],
+    name: Annotated[str | None, _text("Its name in results.  [default: the file's]")] = None,
+    population: Annotated[str | None, _text("Who the people are.")] = None,
+    device: Annotated[str | None, _text("The model that they wore.")] = None,
+    credit: Annotated[str | None, _text("Whom to cite.")] = None,
+    licence: Annotated[str | None, _text("The terms on which others may use it.")] = None,
+    site: Annotated[str | None, _text("Where it was worn: hip, wrist, ...", "WHERE")] = None,
+    unit: Annotated[str | None, _text("Whose counts.  [default: actigraph]", "MAKER")] = None,
+    metrics: _Metrics = None,
+    sex_codes: _SexCodes = None,
+    weights: Annotated[
+        str | None, _text("The sampling weights, or none.  [default: weight]", "COLUMN")
+    ] = None,
+    pool_sexes: Annotated[
+        bool | None,
+        typer.Option("--pool-sexes/--by-sex", help="[default: pooled only with few people]"),
+    ] = None,
+) -> None:
+    """Fit a reference to your own people.
+
+    Give the options under which `summarize` made the measures, so that `compare` can do the same.
+    """
+    from actinorm.io.people import table_path
+    from actinorm.io.write import check_output
+    from actinorm.norms.own import fit_reference
+    from actinorm.norms.store import SUFFIX
+
+    check_output(output, [table_path(table)], [SUFFIX])
+    diary = [settings.pop(option) for option in _DIARY_OPTIONS]
+    if any(diary):
+        raise OptionError("--diary", "a reference cannot hold a diary", "leave the option out")
+    reference = fit_reference(
+        table,
+        name=name or output.stem,
+        population=population,
+        device=device,
+        credit=credit,
+        licence=licence,
+        site=site,
+        unit=unit,
+        metrics=metrics,
+        sex_codes=sex_codes,
+        weights=weights,
+        pool_sexes=pool_sexes,
+        **settings,
+    )
+    reference.save(output)
+    people = " and ".join(f"{count:,} {sex}" for sex, count in reference.about.people.items())
+    fitted = len({metric for metric, _ in reference.centiles})
+    say("wrote", f"{output}: {fitted:,} metric(s), from {people}")
+
+
+def verify(
+    table: _Table,
+    reference: _Reference,
+    metrics: _Metrics = None,
+    sex_codes: _SexCodes = None,
+    output: Output = None,
+) -> None:
+    """Test whether a reference suits a local sample of 20 or more people."""
+    from actinorm.cli.output import emit, show_table
+    from actinorm.io.people import table_path
+    from actinorm.norms.verify import verify_reference
+
+    _check(output, [table_path(table), Path(reference)])
+    result = verify_reference(table, reference=reference, metrics=metrics, sex_codes=sex_codes)
+    narrow = ["metric", "n", "low", "high", "p_value", "shift_z", "verdict"]
+    emit(result, output, lambda whole: show_table(whole[narrow]))
+    _say_notes(result)
+
+
+def score(
+    table: _Table,
+    reference: _Reference,
+    metrics: _Metrics = None,
+    sex_codes: _SexCodes = None,
+    central: Annotated[float, _text("The share of people that is normal.", "PERCENT")] = 95,
+    output: Output = None,
+) -> None:
+    """Percentile, z and flag for values that you already have, row for row."""
+    from actinorm.cli.output import emit
+    from actinorm.io.people import table_path
+    from actinorm.norms.score import percentiles
+
+    _check(output, [table_path(table), Path(reference)])
+    result = percentiles(
+        table, reference=reference, metrics=metrics, sex_codes=sex_codes, central_percent=central
+    )
+    emit(result, output)
+    _say_notes(result)
+
+
+def _check(output: Path | None, inputs: list[Path]) -> None:
+    from actinorm.io.write import TABLE_SUFFIXES, check_output
+
+    if output:
+        check_output(output, inputs, TABLE_SUFFIXES)
+
+
+def _say_notes(result: "pd.DataFrame") -> None:
+    for note in result.attrs["notes"]:
+        say("note", note)
+
+
+app.command("list")(reporting(list_references))
+for _command in (show, fit, verify, score):
+    app.command()(reporting(_command))
