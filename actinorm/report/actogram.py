@@ -138,7 +138,7 @@ def _full_scale(bars: Floats) -> float:
     """A round number that few bars pass, so that one run does not flatten the week."""
     if not bars.any():
         return 1
-    high = float(np.percentile(bars[bars > 0], 99))
+    high = float(np.percentile(bars[bars > 0], 98))
     step = 10.0 ** math.floor(math.log10(high))
     return math.ceil(high / step) * step
 

@@ -32,13 +32,13 @@ def box_panels(
     """The main features of the fullest channel, awake and at rest; failing those, what there is."""
     sexes = {point.sex for group in points.values() for point in group}
     epochs_s: dict[Sheet, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
-    measured: dict[Sheet, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    measured: dict[Sheet, dict[str, None]] = defaultdict(dict)
     for metric, sex in reference.centiles:
         if sex in sexes and (parts := descriptor_parts(metric)):
             segment, epoch_s, channel, feature = parts
             epochs_s[segment, channel][feature].add(epoch_s)
-            for point in points.get(metric, ()):
-                measured[segment, channel][feature] += point.sex == sex
+            if any(point.sex == sex for point in points.get(metric, ())):
+                measured[segment, channel][feature] = None
     segments = list(dict.fromkeys(segment for segment, _ in measured))
     found = {}
     for segment in [name for name in _SEGMENTS if name in segments] or segments[:1]:
@@ -87,6 +87,10 @@ def _panel(
         boxes = np.array([_box(reference, name, *wearer, central_percent) for name in metrics])
         strata.setdefault(boxes.tobytes(), (boxes, []))[1].append(series)
     marks = panels.box_marks(np.concatenate([boxes for boxes, _ in strata.values()]))
+    if len(strata) > 1:
+        marks.add(Mark.STRATA)
+    if any(len(points.get(metric, ())) < len(wearers) for metric in metrics):
+        marks.add(Mark.UNMARKED)
     definition = metric_named(metrics[0])
     title = words.feature_title(feature)
     return Panel(
@@ -101,7 +105,7 @@ def _panel(
             unit=definition.unit_for(reference.protocol.unit) if definition else "",
             may_be_logarithmic=feature == "kurtosis",
         ),
-        marks=marks | ({Mark.STRATA} if len(strata) > 1 else set()),
+        marks=marks,
         provisional=reference.about.provisional,
         span=1 if len(wearers) * len(epochs_s) <= _MOST_MARKS_IN_A_THIRD else 3,
         height_in=1.7,
@@ -140,7 +144,7 @@ def _draw(
         for column, points in enumerate(columns)
         for point in points
     ]
-    panels.draw_points(axes, placed)
+    panels.draw_points(axes, placed, scale=0.75 if len(columns) > 5 else 0.9)
     drawn = np.r_[panels.box_extent(boxes[known]).ravel(), [value for _, _, value in placed]]
     if may_be_logarithmic and 0 < _LOGARITHMIC_FROM_RATIO * drawn.min() < drawn.max():
         _scale_logarithmically(axes, drawn.min() / 1.3, drawn.max() * 1.3)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -57,7 +58,12 @@ def _panel(
     ]
     pieces = list(unbroken_curves(centiles, steps, central))
     absent = np.isnan(np.concatenate([five[:, [0, 4]] for _, five in pieces]))
-    has = {Mark.DASHES: not absent.all(), Mark.NO_DASHES: absent.any(), Mark.STEP: bool(steps)}
+    has = {
+        Mark.DASHES: not absent.all(),
+        Mark.NO_DASHES: absent.any(),
+        Mark.STEP: bool(steps),
+        Mark.FLAT: centiles.pools_ages,
+    }
     return Panel(
         title=title,
         description=f"{values}, on the reference's centiles by age",
@@ -80,7 +86,14 @@ def are_same(one: Centiles, other: Centiles) -> bool:
 
 
 def _ranked(reference: Reference, metric: str, points: PointsByMetric) -> list[Point]:
-    return [point for point in points.get(metric, ()) if (metric, point.sex) in reference.centiles]
+    """A time of day lies on a circle, and is left to the table."""
+    if METRICS[metric].unit == words.CLOCK_UNIT:
+        return []
+    return [
+        point
+        for point in points.get(metric, ())
+        if panels.ranks(reference.centiles.get((metric, point.sex)), point.age_years)
+    ]
 
 
 def _by_sex(
@@ -123,10 +136,11 @@ def _draw_by_age(
     for ages, five in pieces:
         axes.fill_between(ages, five[:, 0], five[:, 4], color=style.OUTER_BAND, linewidth=0)
         axes.fill_between(ages, five[:, 1], five[:, 3], color=style.INNER_BAND, linewidth=0)
-    for name, columns, look in (
+    looks: tuple[tuple[str, tuple[int, ...], dict[str, Any]], ...] = (
         ("limits", (0, 4), {"color": style.BAND_EDGE, "linewidth": 0.7, "linestyle": (0, (4, 2))}),
         ("medians", (2,), {"color": style.MEDIAN, "linewidth": 1.2}),
-    ):
+    )
+    for name, columns, look in looks:
         lines = [np.column_stack([ages, five[:, i]]) for ages, five in pieces for i in columns]
         axes.add_collection(LineCollection(lines, gid=name, **look), autolim=False)
     for step in steps_years:

@@ -59,7 +59,7 @@ def _draw(axes: Axes, *, rows: dict[str, list[Point]], series: list[int]) -> Non
     reach = 1.1 * max(2, *(abs(z) for _, z, _ in placed))
     axes.hlines(np.arange(len(rows)), -reach, reach, color=style.RULE, linewidth=0.5)
     axes.axvline(0, color=style.MEDIAN, linewidth=1)
-    panels.draw_points(axes, placed)
+    panels.draw_points(axes, placed, scale=0.8)
     label = "Distance, in published spreads (SD or IQR)"
     if reach > 2 * _LINEAR_SPREADS:
         axes.set_xscale("symlog", linthresh=_LINEAR_SPREADS, linscale=2)

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from actinorm.measures.metrics import HEADLINES, METRICS, descriptor_parts
+from actinorm.norms.centiles import Centiles
 from actinorm.norms.comparison import Against, Compared
 from actinorm.norms.person import Person
 from actinorm.report import words
 from actinorm.report.by_age import are_same, is_pooled
 
+_ADULT_YEARS = 18
 _MOST_NAMED = 4
 _MOST_LISTED = 6
 _FLAGGED = ("low", "high")
@@ -29,6 +31,7 @@ class Line:
     unit: str
     percentile: float
     percentile_text: str
+    beyond: bool
     limits: str
     verdict: str
     outside: bool
@@ -44,22 +47,25 @@ class Tally:
 
 
 def line_of(row: dict[Any, Any]) -> Line:
-    digits = words.digits_apart(row["value"], row["lower"], row["upper"])
-    lower, upper = (words.number(row[name], digits) or "?" for name in ("lower", "upper"))
-    ranked = not math.isnan(row["percentile"])
-    if lower == upper == "?":
-        limits, verdict = "", "no limits"
+    numbers = (row["value"], row["lower"], row["upper"])
+    verdict = row["flag"] if isinstance(row["flag"], str) and row["flag"] else "no limits"
+    if row["unit"] == words.CLOCK_UNIT:
+        value, lower, upper = map(words.clock_text, numbers)
+        unit, verdict = "local time", {"low": "early", "high": "late"}.get(verdict, verdict)
     else:
-        limits, verdict = f"{lower} to {upper}", row["flag"]
+        digits = words.digits_apart(*numbers)
+        value, lower, upper = (words.number(one, digits) for one in numbers)
+        unit = row["unit"]
     return Line(
         metric=row["metric"],
         title=words.metric_title(row["metric"]),
-        value=words.number(row["value"], digits),
-        unit=row["unit"],
+        value=value,
+        unit=unit,
         percentile=row["percentile"],
-        percentile_text=words.percentile_text(row["percentile"], row["beyond"]) if ranked else "",
-        limits=limits,
-        verdict=verdict if isinstance(verdict, str) and verdict else "no limits",
+        percentile_text=words.percentile_text(row["percentile"], row["beyond"]),
+        beyond=row["beyond"],
+        limits=f"{lower or 'unknown'} to {upper or 'unknown'}" if lower or upper else "",
+        verdict=verdict if lower or upper else "no limits",
         outside=row["flag"] in _FLAGGED,
     )
 
@@ -89,15 +95,27 @@ def furthest_outside(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[np.argsort(-widths, kind="stable")[:_MOST_LISTED]]
 
 
+def most_distant(against: Against) -> list[str]:
+    """Of the rows with a distance and no percentile, the furthest past two spreads."""
+    rows = against.rows
+    rows = rows[rows["percentile"].isna() & (rows["z"].abs() > 2)]
+    rows = rows.sort_values("z", key=abs, ascending=False).head(_MOST_LISTED)
+    return [
+        f"{words.metric_title(metric)} ({words.number(z, 2)})"
+        for metric, z in zip(rows["metric"], rows["z"], strict=True)
+    ]
+
+
 def _has_limits(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return rows["lower"].notna() & rows["upper"].notna()
+    return rows["lower"].notna() | rows["upper"].notna()
 
 
 def against_limits(rows: pd.DataFrame, central_percent: float) -> Tally:
-    rows = rows[_has_limits(rows)]
-    outside = int(rows["flag"].isin(_FLAGGED).sum())
+    limits = int(rows["lower"].count() + rows["upper"].count())
     return Tally(
-        total=len(rows), outside=outside, by_chance=len(rows) * (1 - central_percent / 100)
+        total=int(_has_limits(rows).sum()),
+        outside=int(rows["flag"].isin(_FLAGGED).sum()),
+        by_chance=limits * (100 - central_percent) / 200,
     )
 
 
@@ -107,8 +125,12 @@ def against_range(rows: pd.DataFrame, against: Against, sex: str, age_years: int
     by_chance = 0.0
     for metric in rows["metric"].tolist():
         centiles = against.reference.centiles[metric, sex]
-        stated = centiles.percents[~np.isnan(centiles.values[centiles.row_at(age_years)])]
-        by_chance += 1 - (stated[-1] - stated[0]) / 100
+        row = centiles.row_at(age_years)
+        stated = centiles.percents[~np.isnan(centiles.values[row])]
+        at_ceiling = 0 if centiles.ceiling_percent is None else centiles.ceiling_percent[row]
+        # Nobody can pass a centile that sits on zero, or on the ceiling.
+        tails = ((stated[0], centiles.zero_percent[row]), (100 - stated[-1], at_ceiling))
+        by_chance += sum(tail for tail, tied in tails if tied < tail) / 100
     return Tally(total=len(rows), outside=int(rows["beyond"].sum()), by_chance=by_chance)
 
 
@@ -139,15 +161,28 @@ def peers(against: Against, person: Person) -> str:
     others = [reference.centiles.get((metric, other_sex)) for metric in metrics]
     by_sex = any(b is None or not are_same(a, b) for a, b in zip(own, others, strict=True))
     sexes = [person.sex] if by_sex else [sex for sex, size in about.people.items() if size]
-    by_age = not all(map(is_pooled, own))
-    oldest = person.age_years if by_age or not about.ages_years else about.ages_years[1]
+    spans = {_ages_pooled(centiles, person.age_years) for centiles in own}
+    first, last = min(spans) if spans else about.ages_years or (0, math.inf)
     nouns = {"male": ("boys", "men"), "female": ("girls", "women")}
-    noun = nouns[sexes[0]][oldest >= 18] if len(sexes) == 1 and sexes[0] in nouns else "people"
-    if by_age:
-        return f"{noun} aged {person.age_years}"
-    size = sum(about.people.get(sex, 0) for sex in sexes)
-    ages = "aged {:g} to {:g}".format(*about.ages_years) if about.ages_years else "of all ages"
+    noun = "people"
+    if len(sexes) == 1 and sexes[0] in nouns and (first >= _ADULT_YEARS or last < _ADULT_YEARS):
+        noun = nouns[sexes[0]][first >= _ADULT_YEARS]
+    elif len(sexes) == 1 and sexes[0] in nouns:
+        noun = f"{sexes[0]}s"
+    if len(spans) > 1:
+        return f"{noun} aged {person.age_years} (pooled with other ages for some measures)"
+    if first == last:
+        return f"{noun} aged {first:g}"
+    size = sum(about.people.get(sex, 0) for sex in sexes) if all(map(is_pooled, own)) else 0
+    ages = f"aged {first:g} to {last:g}" if last < math.inf else "of all ages"
     return f"{size:,} {noun} {ages}" if size else f"{noun} {ages}"
+
+
+def _ages_pooled(centiles: Centiles, age_years: int) -> tuple[float, float]:
+    """The first and last age that share the centiles of this one."""
+    edges, row = centiles.age_edges_years, centiles.row_at(age_years)
+    first, below = edges[[0, -1]] if is_pooled(centiles) else edges[row : row + 2]
+    return float(first), float(below) - 1
 
 
 def cautions(who: Compared) -> list[str]:
@@ -158,34 +193,38 @@ def cautions(who: Compared) -> list[str]:
             f"This recording has {worn} of wear and no valid day. The references describe whole "
             "days, so a difference may only reflect what the wearer was doing at the time."
         ]
-    return [
-        f"It has {words.count(valid, 'valid day')}, and {words.reference_title(one.reference.about)} "
-        f"required {needed}. Fewer days vary more, so extreme results come too easily."
-        for one in who.against
-        if (valid := int(one.summary.days.valid.sum()))
-        < (needed := one.scored.protocol.fewest_valid_days)
-    ]
+    found = []
+    for one in who.against:
+        valid, needed = int(one.summary.days.valid.sum()), one.scored.protocol.fewest_valid_days
+        if valid < needed:
+            found.append(
+                f"This recording has {words.count(valid, 'valid day')}, and "
+                f"{words.reference_title(one.reference.about)} required {needed}. Fewer days vary "
+                "more, so extreme results come too easily."
+            )
+    return found
 
 
 def sentences(against: Against, person: Person, central_percent: float) -> list[str]:
     named, described = named_rows(against), descriptor_rows(against)
     who = (against, person.sex, person.age_years)
     central = f"the central {central_percent:g}%"
+    unlimited = not _has_limits(against.rows).any()
     found = []
     if (tally := against_limits(named, central_percent)).total:
         found += _of_named(named[_has_limits(named)], tally, central)
     if (tally := against_range(named, *who)).total:
-        found.append(_of_range(tally, "measure", central))
+        found.append(_of_range(tally, "measure", central if unlimited else None))
         if tally.outside:
             beyond = lines(named[~_has_limits(named) & named["beyond"].astype(bool)])
-            found.append(_first_few([f"{one.title}, {one.percentile_text}" for one in beyond]))
+            found.append(_first_few([f"{one.title} is {one.percentile_text}" for one in beyond]))
     if (tally := against_limits(described, central_percent)).total:
         found.append(
             f"Of {words.count(tally.total, 'descriptor')} of the pattern of movement, "
             f"{_are(tally.outside)} outside {central}; {_by_chance(tally)}."
         )
     if (tally := against_range(described, *who)).total:
-        found.append(_of_range(tally, "descriptor", None if found else central))
+        found.append(_of_range(tally, "descriptor", central if unlimited and not found else None))
     rows = against.rows
     if len(z := rows.loc[rows["percentile"].isna(), "z"].dropna()):
         found.append(
@@ -232,8 +271,12 @@ def _of_range(tally: Tally, noun: str, central: str | None) -> str:
 
 
 def _first_few(items: list[str]) -> str:
-    more = f"; and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return f"Beyond it: {'; '.join(items[:_MOST_NAMED])}{more}."
+    more = (
+        f"; and {len(items) - _MOST_NAMED} more are in the table"
+        if len(items) > _MOST_NAMED
+        else ""
+    )
+    return f"{'; '.join(items[:_MOST_NAMED])}{more}."
 
 
 def _are(amount: int) -> str:
@@ -241,7 +284,6 @@ def _are(amount: int) -> str:
 
 
 def _by_chance(tally: Tally) -> str:
-    # Rounded first: 1 - 0.95 is a little over 0.05.
-    expected = round(tally.by_chance, 6)
-    amount = "fewer than 1" if expected < 1 else f"about {expected:,.0f}"
-    return f"chance alone gives {amount}" + (" on average" if expected < 1 else "")
+    if tally.by_chance < 10:
+        return f"chance alone gives {round(tally.by_chance, 2):g} on average"
+    return f"chance alone gives about {tally.by_chance:,.0f}"

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.protocol import Protocol
+from actinorm.norms.comparison import Against
 from actinorm.norms.reference import About, Reference
 from actinorm.recording import ACTIGRAPH
 from actinorm.report import words
@@ -38,13 +39,34 @@ def processing(protocol: Protocol, ages_years: Sequence[int]) -> str:
     return " ".join(parts)
 
 
-def ranking(reference: Reference, central_percent: float) -> str:
+def departures(against: Against) -> list[str]:
+    """Where the recording did not follow the protocol that the text describes."""
+    counts, protocol = against.scored.counts, against.scored.protocol
+    found = []
+    if counts.unit == ACTIGRAPH and counts.lfe != protocol.lfe:
+        used = {
+            None: "an unknown filter",
+            True: "the low-frequency extension",
+            False: "the normal filter",
+        }
+        found.append(f"its counts were made with {used[counts.lfe]}")
+    if protocol.days == "calendar" and counts.start is None:
+        found.append("it had no clock, so its days were 24 h blocks from the start")
+    if (valid := int(against.summary.days.valid.sum())) < protocol.fewest_valid_days:
+        found.append(f"it had {words.count(valid, 'valid day')}")
+    return found
+
+
+def ranking(reference: Reference, central_percent: float, has_limits: bool) -> str:
     tail = (100 - central_percent) / 2
     ranked = (
         "A percentile is the share of the reference with a lower value, plus half of those with "
-        "the same value, and stops at the outermost centile that the sample supports. Values "
-        f"below P{tail:g} or above P{100 - tail:g} were flagged where the sample supports those "
-        "limits, with no correction for the number of measures."
+        "the same value, and stops at the outermost centile that the sample supports. "
+    ) + (
+        f"Values below P{tail:g} or above P{100 - tail:g} were flagged where the sample supports "
+        "those limits, with no correction for the number of measures."
+        if has_limits
+        else f"The sample does not support P{tail:g} or P{100 - tail:g}, so nothing was flagged."
     )
     distant = (
         "Where only a centre and a spread are published, the result is the value less the centre, "

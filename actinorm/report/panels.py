@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,7 +18,7 @@ from actinorm.norms.centiles import Centiles
 from actinorm.recording import Floats
 from actinorm.report import style
 
-_MARGINS_IN = {"left": 0.56, "right": 0.08, "top": 0.26, "bottom": 0.38}
+_MARGINS_IN = {"left": 0.54, "right": 0.12, "top": 0.26, "bottom": 0.38}
 _LINE_IN = 0.15
 _COLUMNS = 3
 
@@ -44,10 +45,12 @@ class Mark(Enum):
     DASHES = auto()
     NO_DASHES = auto()
     STEP = auto()
+    FLAT = auto()
     POOLED = auto()
     BOXES = auto()
     WHISKERS = auto()
     DOTTED = auto()
+    UNMARKED = auto()
     STRATA = auto()
     SEXES = auto()
     DISTANCES = auto()
@@ -120,14 +123,24 @@ def _place(figure: Figure, panel: Panel, left_in: float, top_in: float) -> None:
     panel.draw(axes)
 
 
-def draw_points(axes: Axes, placed: Sequence[tuple[Point, float, float]]) -> None:
+def draw_points(axes: Axes, placed: Sequence[tuple[Point, float, float]], scale: float = 1) -> None:
     """Each point at its x and y, with a ring around those outside their limits."""
     in_order = sorted(placed, key=lambda one: one[0].series)
     for series, group in groupby(in_order, key=lambda one: one[0].series):
         _, x, y = zip(*group, strict=True)
-        axes.plot(x, y, **style.marker_of(series), clip_on=False, zorder=5, gid=f"series-{series}")
+        axes.plot(
+            x, y, **style.marker_of(series, scale), clip_on=False, zorder=5, gid=f"series-{series}"
+        )
+    ring = style.RING | {"markersize": scale * style.RING["markersize"]}
     if ringed := [(x, y) for point, x, y in placed if point.outside]:
-        axes.plot(*np.transpose(ringed), **style.RING, clip_on=False, zorder=4, gid="outside")
+        axes.plot(*np.transpose(ringed), **ring, clip_on=False, zorder=4, gid="outside")
+
+
+def ranks(centiles: Centiles | None, age_years: float) -> bool:
+    """Whether there is any centile to draw at that age."""
+    if centiles is None or not centiles.covers(age_years):
+        return False
+    return not np.isnan(centiles.values[centiles.row_at(age_years)]).all()
 
 
 def five_centiles(centiles: Centiles, age_years: float, central_percent: float) -> Floats:
@@ -140,7 +153,7 @@ def box_of(centiles: Centiles, age_years: float, central_percent: float) -> Floa
     """`five_centiles`, between the outermost centiles that the sample supports."""
     row = centiles.values[centiles.row_at(age_years)]
     five = five_centiles(centiles, age_years, central_percent)
-    return np.array([np.nanmin(row), *five, np.nanmax(row)])
+    return np.array([np.fmin.reduce(row), *five, np.fmax.reduce(row)])
 
 
 def box_marks(boxes: Floats) -> set[Mark]:
@@ -176,7 +189,7 @@ def draw_boxes(
     def turned(shapes: list[list[tuple[float, float]]]) -> list[Floats]:
         return [np.array(shape)[:, :: 1 if upright else -1] for shape in shapes]
 
-    edge = {"color": style.BAND_EDGE, "zorder": 1}
+    edge: dict[str, Any] = {"color": style.BAND_EDGE, "zorder": 1}
     for name, collection in {
         "whiskers": LineCollection(turned(whiskers), linewidth=0.9, **edge),
         "ranked": LineCollection(turned(dotted), linewidth=1.1, linestyle=(0, (1, 1.2)), **edge),
@@ -194,10 +207,8 @@ def side_by_side(people: int, width: float) -> Floats:
     return (np.arange(people) - (people - 1) / 2) * width / people
 
 
-def padded(values: Floats, from_zero: bool = False) -> tuple[float, float]:
+def padded(values: Floats) -> tuple[float, float]:
     """Limits for an axis that holds every value, and shows no negative ones if there are none."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    if from_zero:
-        low = min(low, 0)
     room = 0.08 * ((high - low) or abs(high) or 1)
     return (max(low - room, -room / 2) if low >= 0 else low - room), high + room

@@ -28,6 +28,9 @@ class Group:
     def has_flags(self) -> bool:
         return any(one.against.rows["flag"].isin(["low", "high"]).any() for one in self.members)
 
+    def has_limits(self) -> bool:
+        return any(one.against.rows[["lower", "upper"]].count().any() for one in self.members)
+
     def points(self) -> PointsByMetric:
         found = defaultdict(list)
         for member in self.members:

@@ -69,8 +69,8 @@ def _person(series: int, who: Compared, central_percent: float) -> _Content:
         ],
         "facts": quality.recording_facts(who),
         "wear": quality.wear_columns(who),
-        "warnings": who.warnings,
-        "notes": who.notes,
+        "warnings": [words.message(text) for text in who.warnings],
+        "notes": [words.message(text) for text in who.notes],
         "actogram": _actogram(for_actogram(who.against)),
         "intensity": _intensity(against) if (against := for_intensity(who.against)) else None,
     }
@@ -131,7 +131,7 @@ def _reference(group: Group, central_percent: float) -> _Content:
         "distances": [html.panel_image(panel) for panel in distances],
         "distances_caption": captions.of_panels(distances, central_percent),
         "processing": methods.processing(reference.protocol, ages_years),
-        "ranking": methods.ranking(reference, central_percent),
+        "ranking": methods.ranking(reference, central_percent, group.has_limits()),
         "provenance": methods.provenance(reference.about),
     }
 
@@ -144,7 +144,8 @@ def _member(member: Member) -> _Content:
         "series": member.series,
         "peers": findings.peers(against, member.who.person),
         "named": findings.lines(findings.named_rows(against)),
-        "described": len(described),
+        "distant": findings.most_distant(against),
+        "departures": methods.departures(against),
         "epochs_s": epochs_s,
         "grid": grid,
         "by_limits": by_limits,

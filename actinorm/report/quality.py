@@ -49,14 +49,18 @@ def _wear(against: Against) -> dict[str, str]:
             gaps += f", the longest {words.duration(np.max(stops - starts))}"
         if spurious_min := days.spurious_min.sum():
             gaps += f"; {words.duration(spurious_min)} of it spurious"
-    kind = "calendar day" if protocol.days == "calendar" and labels.minutes.start else "24 h block"
+    kind = (
+        "calendar days"
+        if protocol.days == "calendar" and labels.minutes.start
+        else "blocks of 24 h"
+    )
     wear_min = days.values["wear_min"][days.valid]
     return {
-        "Valid days": f"{days.valid.sum()} of {words.count(len(days.valid), kind)}",
+        "Valid days": f"{days.valid.sum()} of {len(days.valid)} ({kind})",
         "Required": f"{words.count(protocol.fewest_valid_days, 'day')} with "
         f"{words.duration(protocol.valid_day_wear_min)} of wear",
         "Wear on a valid day": words.duration(wear_min.mean()) if len(wear_min) else "No valid day",
         "Worn": share(int(labels.worn.sum())),
         "Not worn": share(int((~labels.worn & ~missing).sum())),
-        "Missing": gaps,
+        "Missing (gaps)": gaps,
     }

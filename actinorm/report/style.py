@@ -49,6 +49,7 @@ _SETTINGS: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "actinorm",
 }
+_KEPT = ("backend", "interactive")
 _ONE_AT_A_TIME = threading.RLock()
 
 
@@ -81,26 +82,23 @@ MISSING = Fill("Missing", "#fde9d9", "xxxxx", "#d55e00")
 @contextmanager
 def house_style() -> Iterator[None]:
     """Matplotlib reads its settings from a global; the caller's are back when the block ends."""
-    defaults: dict[Any, Any] = {
-        name: value for name, value in mpl.rcParamsDefault.items() if name != "backend"
+    settings: Any = {
+        name: value for name, value in mpl.rcParamsDefault.items() if name not in _KEPT
     }
-    with _ONE_AT_A_TIME, mpl.rc_context():
-        # The defaults are valid already, and checking them again would cost more than a chart.
-        dict.update(mpl.rcParams, defaults | {"interactive": mpl.is_interactive()})
-        mpl.rcParams.update(_SETTINGS)  # type: ignore[arg-type]
+    with _ONE_AT_A_TIME, mpl.rc_context(settings | _SETTINGS):
         yield
 
 
-def marker_of(series: int) -> dict[str, Any]:
+def marker_of(series: int, scale: float = 1) -> dict[str, Any]:
     """A shape and a colour of its own for each series; its number, once the shapes run out."""
     look = {"color": _COLOURS[series % len(_COLOURS)], "linestyle": "none"}
     if series >= len(_SHAPES):
         digits = TextPath((0, 0), str(series + 1))
         box = digits.get_extents()
         centred: Path = Affine2D().translate(*-box.get_points().mean(axis=0)).transform_path(digits)
-        return look | {"marker": centred, "markersize": 8, "markeredgewidth": 0.3}
+        return look | {"marker": centred, "markersize": 8 * scale, "markeredgewidth": 0.3}
     shape = _SHAPES[series]
-    size = {"s": 5.5, "D": 5, "*": 9}.get(shape, 6.5)
+    size = {"s": 5.5, "D": 5, "*": 9}.get(shape, 6.5) * scale
     return look | {"marker": shape, "markersize": size, "mec": "white", "markeredgewidth": 0.6}
 
 
@@ -127,13 +125,20 @@ def add_axes(figure: Figure, left_in: float, top_in: float, wide_in: float, high
     return axes
 
 
-def label_axes(axes: Axes, x: str, y: str = "", y_offset_in: float = 0.42) -> None:
-    """At fixed distances, which spares measuring every tick label."""
-    for axis, text, shift_in in ((axes.xaxis, x, (0, -0.2)), (axes.yaxis, y, (-y_offset_in, 0))):
-        shift = ScaledTranslation(*shift_in, axes.figure.dpi_scale_trans)
+def label_axes(axes: Axes, x: str, y: str = "", y_offset_in: float | None = None) -> None:
+    """Call it once the ticks are set. Counting their characters spares measuring them."""
+    ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+    widest_in = 0.055 * max(map(len, ticks), default=0)
+    for axis, text, along, shift in (
+        (axes.xaxis, x, (0.5, 0), _shift(axes, 0, -0.2)),
+        (axes.yaxis, y, (0, 0.5), _shift(axes, -(y_offset_in or 0.11 + widest_in), 0)),
+    ):
         axis.set_label_text(one_line(text), parse_math=False)
-        along = (0.5, 0) if axis is axes.xaxis else (0, 0.5)
-        axis.set_label_coords(*along, transform=axes.transAxes + shift)
+        axis.set_label_coords(along[0], along[1], axes.transAxes + shift)
+
+
+def _shift(axes: Axes, right_in: float, up_in: float) -> ScaledTranslation:
+    return ScaledTranslation(right_in, up_in, axes.figure.dpi_scale_trans)
 
 
 def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
@@ -142,11 +147,15 @@ def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
     ticks = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=3).tick_values(
         low, high
     )
-    size, suffix = (1e6, "M") if high >= 2e6 else (1e3, "k") if high >= 2e4 else (1, "")
+    size, suffix = (1e6, "M") if high >= 1e6 else (1e3, "k") if high >= 2e4 else (1, "")
     axis.set_ticks([tick for tick in ticks if low <= tick <= high])
     axis.set_major_formatter(
-        FuncFormatter(lambda tick, _: f"{round(tick / size, 9):,g}{suffix}" if tick else "0")
+        FuncFormatter(lambda tick, _: _tick_text(round(tick / size, 9), suffix))
     )
+
+
+def _tick_text(tick: float, suffix: str) -> str:
+    return f"{tick:,g}{suffix}".replace("-", "\N{MINUS SIGN}") if tick else "0"
 
 
 def write(figure: Figure, left_in: float, top_in: float, text: str, **look: Any) -> None:
@@ -182,8 +191,7 @@ def label_rows(axes: Axes, labels: Mapping[Any, str], right: bool = False) -> No
     """Text beside each row, by its y. It takes a fifth of the time of a tick."""
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
-    shift = ScaledTranslation(0.06 if right else -0.06, 0, axes.figure.dpi_scale_trans)
-    place = axes.get_yaxis_transform() + shift
+    place = axes.get_yaxis_transform() + _shift(axes, 0.06 if right else -0.06, 0)
     for y, label in labels.items():
         side = "left" if right else "right"
         axes.text(int(right), y, label, transform=place, ha=side, va="center_baseline", size=7)
@@ -198,4 +206,6 @@ def rectangles(left: ArrayLike, right: ArrayLike, top: ArrayLike, bottom: ArrayL
 
 def paint(axes: Axes, shape: Path, fill: Fill, rasterized: bool = False) -> None:
     # add_patch would walk every vertex to widen limits that are set by hand.
-    axes.add_artist(PathPatch(shape, label=fill.label, rasterized=rasterized, **fill.paint()))
+    # Without smoothing, a picture of bars has two colours and compresses well.
+    look = fill.paint() | {"rasterized": rasterized, "antialiased": not rasterized}
+    axes.add_artist(PathPatch(shape, label=fill.label, **look))

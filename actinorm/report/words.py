@@ -1,11 +1,14 @@
 """Plain-language names for metrics and references, and numbers as a reader wants them."""
 
 import math
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from actinorm.measures.metrics import descriptor_parts
+from actinorm.measures.metrics import METRICS, descriptor_parts
 from actinorm.norms.reference import About
+
+CLOCK_UNIT = METRICS["rest_onset_h"].unit
 
 _TITLES = {
     "wear_min": "Wear time",
@@ -141,6 +144,10 @@ def percentile_text(percentile: float, beyond: bool) -> str:
     return f"P{percentile:.0f}" if 5 <= percentile <= 95 else f"P{round(percentile, 1):g}"
 
 
+def clock_text(hours: float) -> str:
+    return "" if math.isnan(hours) else "{:02}:{:02}".format(*divmod(round(60 * hours) % 1440, 60))
+
+
 def duration(minutes: float) -> str:
     hours, rest_min = divmod(round(minutes), 60)
     if not hours:
@@ -168,6 +175,13 @@ def listed(items: Iterable[str]) -> str:
 def sentence(text: str) -> str:
     text = text.strip()
     return text if not text or text.endswith((".", "!", "?")) else f"{text}."
+
+
+def message(text: str) -> str:
+    """A warning or a note as a sentence, with measures under the titles that the page uses."""
+    text = re.sub(r"\b\w+_\w+\b", lambda m: f"“{_TITLES[m[0]]}”" if m[0] in _TITLES else m[0], text)
+    # A reference's name keeps its case.
+    return sentence(text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() else text)
 
 
 def shortened(text: str, most: int) -> str:

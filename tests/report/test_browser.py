@@ -1,0 +1,130 @@
+"""Reports opened in headless Chromium."""
+
+import os
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import actinorm as an
+
+MARKUP = '<img src=x onerror="alert(1)"><script>alert(2)</script>&amp; {{ 7 * 7 }}'
+# A4 less the page's margins.
+PRINT_WIDTH_PX = round((210 - 27) / 25.4 * 96)
+QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
+# Wide figures and grids may scroll within their own box on a phone, and nowhere else.
+OVERFLOWING = """mayScroll => [...document.body.querySelectorAll('*')]
+    .filter(one => !(mayScroll && one.parentElement.closest('.wide')))
+    .filter(one => one.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
+    .map(one => one.outerHTML.slice(0, 60))"""
+
+
+def unavailable(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        unavailable("Playwright is not installed: pip install 'actinorm[dev]'")
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not found:
+        unavailable("there is no chromium on PATH")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=found, args=["--disable-gpu", *QUIET])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Open a result's report, check what every report must hold, and return the page."""
+    context = browser.new_context(offline=True)
+
+    def open_report(result):
+        path = tmp_path / "report.html"
+        result.to_html(path)
+        assert path.stat().st_size < 3e6
+        page, complaints, requests = context.new_page(), [], []
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+        assert page.locator("script").count() == 0
+        assert page.evaluate("[...document.images].every(one => one.naturalWidth && one.alt)")
+        for media, width_px in (
+            ("screen", 1280),
+            ("screen", 720),
+            ("screen", 360),
+            ("print", PRINT_WIDTH_PX),
+        ):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width_px, "height": 800})
+            assert page.evaluate(OVERFLOWING, width_px == 360) == [], (media, width_px)
+        assert not re.search(r"\b(nan|inf)\b", page.inner_text("body"), re.IGNORECASE)
+        assert complaints == []
+        return page
+
+    yield open_report
+    context.close()
+
+
+def test_the_example_prints_on_a_few_pages_of_a4(toy, opened, example_week):
+    page = opened(toy.compare_shipped(example_week, age=35, sex="female"))
+    assert "Against women aged 35 in nhanes-hip" in page.inner_text("#summary")
+    pdf = page.pdf(prefer_css_page_size=True)
+    sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
+    assert 3 <= len(sizes) <= 7
+    assert np.array(sizes, dtype=float) == pytest.approx(np.array([[595, 842]] * len(sizes)), abs=1)
+
+
+def test_a_short_band_recording(toy, opened):
+    time_s = np.arange(37_500) / 31.25
+    swing_g = 0.3 * np.sin(time_s / 40) ** 2 * np.sin(2 * np.pi * time_s)
+    xyz_g = np.column_stack([swing_g, swing_g / 2 - 1, swing_g / 3])
+    band = an.Acceleration.from_array(xyz_g, rate_hz=31.25)
+    page = opened(toy.compare_shipped(band, site="wrist"))
+    assert "20 min of wear and no valid day" in page.inner_text("#summary")
+    assert "mmash-wrist provisional" in page.inner_text("#boxplots")
+    assert "ODbL" in page.inner_text("#boxplots")
+
+
+def test_users_text_stays_text_however_long(toy, opened):
+    fields = ("name", "population", "device", "method", "credit", "licence")
+    about = dict.fromkeys(fields, MARKUP) | {"cautions": (MARKUP,), "excluded": {MARKUP: 1}}
+    metrics = {"mvpa_min": toy.centiles(1, 1), "wake_60s_axis1_mean": toy.centiles()}
+    reference = toy.reference(metrics | {MARKUP: toy.centiles()}, about=about)
+    names = ['<b onclick="x">$a^$ 日本.csv', "x" * 200]
+    page = opened(toy.compare([toy.recording(name=name) for name in names], reference))
+    assert page.locator("header bdi").all_inner_texts() == names
+    assert page.locator("#methods dd").all_inner_texts().count(MARKUP) == 5
+    assert page.locator("[onerror], [onclick]").count() == 0
+
+
+def test_a_real_hip_week(toy, opened, data):
+    week = data / "devices/truth_sleep_wear/choi_wtvBouts_5days.agd"
+    result = toy.compare_shipped(week, age=35)
+    page = opened(result)
+    rows = result.table.set_index("metric")
+    for row in page.locator("#centiles tr[data-metric]").all():
+        expected = rows.loc[row.get_attribute("data-metric")]
+        value, *_, verdict = row.locator("td").all_text_contents()
+        assert float(value.replace(",", "")) == pytest.approx(expected["value"], rel=0.005)
+        assert verdict.endswith(expected["flag"])
+    assert page.locator("#centiles tr[data-metric]").count() >= 8
+
+
+def test_a_real_wrist_week(toy, opened, data):
+    week = data / "devices/actilife_csv/721431sec.csv.gz"
+    page = opened(toy.compare_shipped(week, site="wrist"))
+    assert page.locator("#summary .lead").all_inner_texts() == [
+        "Against men aged 30 in nhanes-wrist",
+        "Against 22 men aged 20 to 40 in mmash-wrist provisional",
+        "Against 436 people aged 16 to 66 in valladolid-wrist",
+    ]
