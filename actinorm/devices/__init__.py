@@ -1,0 +1,1 @@
+"""Other devices: aligning a pair of recordings, and learning one from the other."""
