@@ -77,7 +77,7 @@ def fit_centiles(
     # Ties that differ only by the order of a sum are ties.
     values = _to_step(values, np.abs(values) * 1e-11)
     ceiling = scales.natural_ceiling(metric, values)
-    if values.max() != 0 and values.max() in scales.shared_values(values):
+    if values.max() != 0 and scales.piles_up(np.unique(values, return_counts=True)[1][::-1]):
         ceiling = float(values.max())
     stratum = _numbered(np.zeros(len(years)) if strata is None else strata)
     psu = np.arange(len(years)) if psus is None else _numbered(psus)

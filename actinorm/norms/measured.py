@@ -55,7 +55,7 @@ def read_measured(
         raise InputError(
             source,
             f"it has no column named {'age' if people.age_years is None else 'sex'}",
-            "give a row a person, with columns age (in years), sex and the measures",
+            "give one header row, with no units under it, that names age, sex and the measures",
         )
     words = pc.unique(people.texts["site"]).to_pylist() if "site" in people.texts else []
     sites = sorted({site for word in words if (site := site_in(word))})

@@ -64,6 +64,11 @@ def shared_values(values: Floats) -> Floats:
     return distinct[counts >= FEWEST_SHARING]
 
 
+def piles_up(counts: NDArray[np.intp]) -> bool:
+    """Whether the first of these counts of distinct values marks a bound, and not a thin tail."""
+    return bool(counts[0] >= FEWEST_SHARING and counts[0] > counts[1:2].sum()) or counts[0] >= 10
+
+
 def scales_for(
     values: Floats, weights: Floats, row: NDArray[np.intp], signed: bool, ceiling: float
 ) -> list[Scale]:
@@ -128,10 +133,25 @@ def _ranks(values: Floats, weights: Floats, row: NDArray[np.intp]) -> Scale:
     starts = np.where(counts >= FEWEST_SHARING, distinct, between[: len(distinct)])
     ends = np.where(counts >= FEWEST_SHARING, distinct, between[1 : len(distinct) + 1])
 
+    # New people can fall past the extremes, unless these are bounds: the scale runs on there.
+    slope = float(_fenced(values).std())
+    lowest = _end_of_ranks(counts, edges[1])
+    highest = -_end_of_ranks(counts[::-1], 1 - edges[-2])
+
     def back(scaled: Floats) -> Floats:
         rank = ndtr(scaled)
         cell = (np.searchsorted(edges, rank) - 1).clip(0, len(distinct) - 1)
         along = ((rank - edges[cell]) / np.diff(edges).clip(1e-15)[cell]).clip(0, 1)
-        return np.asarray(starts[cell] + along * (ends - starts)[cell])
+        inside = starts[cell] + along * (ends - starts)[cell]
+        below = distinct[0] + slope * (scaled - lowest).clip(None, 0)
+        above = distinct[-1] + slope * (scaled - highest).clip(0)
+        return np.select([scaled < lowest, scaled > highest], [below, above], inside)
 
     return Scale(scores, back)
+
+
+def _end_of_ranks(counts: NDArray[np.intp], share: float) -> float:
+    """The normal score past which a tail leaves the first value, which `share` of people have."""
+    if piles_up(counts):
+        return -math.inf
+    return float(ndtri(share / counts[0] if counts[0] >= FEWEST_SHARING else share))

@@ -123,9 +123,9 @@ def test_compare_measures_a_person_as_summarize_did(site, age):
     week = an.Counts.from_array(minutes, epoch_s=60, start="2024-03-04T00:00:00", site=site)
     settings = {"bouts": "sedentary_min=3", "cutpoints": None if site == "hip" else "300,2500"}
     values = an.summarize(week, age=age, **settings).set_index("metric")["value"]
-    cv = an.describe(week).query("segment=='wake' & epoch_s==60 & channel=='vm' & feature=='cv'")
-    values["wake_60s_vm_cv"] = cv["value"].item()
-    names = ["wear_min", "sedentary_min", "mvpa_min", "sedentary_bouts", "wake_60s_vm_cv"]
+    cv = an.describe(week).query("segment=='wake' & epoch_s==60 & channel=='axis1' & feature=='cv'")
+    values["wake_60s_axis1_cv"] = cv["value"].item()
+    names = ["wear_min", "sedentary_min", "mvpa_min", "sedentary_bouts", "wake_60s_axis1_cv"]
     table = cohort(300, 0, (8, 40))[["age", "sex"]].assign(
         **{name: values[name] * rng.uniform(0.9, 1, 300) for name in names}
     )

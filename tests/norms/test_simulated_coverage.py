@@ -33,7 +33,7 @@ def simulate(name, people, clustered, repeats):
         ages = np.r_[20.0, 69, rng.integers(20, 70, people - 2)]
         z, weights, design = rng.normal(size=people), np.ones(people), {}
         if clustered:
-            # As in NHANES: 15 strata of two units, and unequal weights. A tenth is shared in a unit.
+            # As in NHANES: 15 strata of two units, unequal weights. A unit shares a tenth.
             psus = np.arange(people) % 30
             z = np.sqrt(0.9) * z + np.sqrt(0.1) * rng.normal(size=30)[psus]
             weights, design = rng.gamma(3, size=people), {"strata": psus // 2, "psus": psus % 2}
@@ -63,7 +63,9 @@ def test_ties_are_not_flagged_too_often():
     low, high, *covered = simulate("40% zeros", 120, False, 40)
     assert (low, covered[0]) == (0, 100)
     assert high == pytest.approx(2.5, abs=0.8)
-    assert max(simulate("tied counts", 120, False, 40)[:2]) < 3
+    tied = simulate("tied counts", 40, False, 300)
+    assert max(tied[:2]) < 3
+    assert min(tied[2:]) > 85
 
 
 if __name__ == "__main__":
