@@ -145,7 +145,7 @@ def _ranks(values: Floats, weights: Floats, row: NDArray[np.intp]) -> Scale:
         inside = starts[cell] + along * (ends - starts)[cell]
         below = distinct[0] + slope * (scaled - lowest).clip(None, 0)
         above = distinct[-1] + slope * (scaled - highest).clip(0)
-        return np.select([scaled < lowest, scaled > highest], [below, above], inside)
+        return np.asarray(np.select([scaled < lowest, scaled > highest], [below, above], inside))
 
     return Scale(scores, back)
 
