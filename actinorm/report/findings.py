@@ -242,8 +242,8 @@ def _of_named(rows: pd.DataFrame, tally: Tally, central: str) -> list[str]:
         return [
             f"Of {measures}, {_are(tally.outside)} outside {central}; {_by_chance(tally)}.",
             *(
-                f"{one.title} is {one.verdict}: {one.value} {one.unit}, against limits of "
-                f"{one.limits}."
+                f"{one.title} is {one.verdict}: {words.with_unit(one.value, one.unit)}, "
+                f"against limits of {one.limits}."
                 for one in outside[:_MOST_NAMED]
             ),
             *(
@@ -257,8 +257,8 @@ def _of_named(rows: pd.DataFrame, tally: Tally, central: str) -> list[str]:
         return [f"{furthest.title} is within {central}, at {furthest.percentile_text}."]
     return [
         f"All {measures} are within {central}.",
-        f"Furthest from the middle: {furthest.title}, {furthest.value} {furthest.unit} "
-        f"({furthest.percentile_text}).",
+        f"Furthest from the middle: {furthest.title}, "
+        f"{words.with_unit(furthest.value, furthest.unit)} ({furthest.percentile_text}).",
     ]
 
 

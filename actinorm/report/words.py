@@ -12,14 +12,14 @@ CLOCK_UNIT = METRICS["rest_onset_h"].unit
 
 _TITLES = {
     "wear_min": "Wear time",
-    "counts_per_day": "Daily activity, axis 1",
-    "counts_per_minute": "Activity per minute, axis 1",
-    "peak_1_min_cpm": "Most active minute, axis 1",
-    "peak_30_min_cpm": "Top 30 minutes, axis 1",
-    "vm_counts_per_day": "Daily activity, 3 axes",
-    "vm_counts_per_minute": "Activity per minute, 3 axes",
-    "vm_peak_1_min_cpm": "Most active minute, 3 axes",
-    "vm_peak_30_min_cpm": "Top 30 minutes, 3 axes",
+    "counts_per_day": "Daily activity (axis 1)",
+    "counts_per_minute": "Activity per minute (axis 1)",
+    "peak_1_min_cpm": "Most active minute (axis 1)",
+    "peak_30_min_cpm": "Top 30 minutes (axis 1)",
+    "vm_counts_per_day": "Daily activity (3 axes)",
+    "vm_counts_per_minute": "Activity per minute (3 axes)",
+    "vm_peak_1_min_cpm": "Most active minute (3 axes)",
+    "vm_peak_30_min_cpm": "Top 30 minutes (3 axes)",
     "sedentary_min": "Sedentary time",
     "light_min": "Light activity",
     "moderate_min": "Moderate activity",
@@ -27,7 +27,7 @@ _TITLES = {
     "very_vigorous_min": "Very vigorous activity",
     "mvpa_min": "Moderate or vigorous (MVPA)",
     "mvpa_bouts": "Bouts of MVPA",
-    "mvpa_bout_min": "MVPA in bouts",
+    "mvpa_bout_min": "Moderate or vigorous in bouts",
     "mvpa_met_min": "Energy spent in MVPA",
     "weekly_mvpa_min": "Weekly MVPA",
     "mean_mets": "Mean energy expenditure",
@@ -142,6 +142,12 @@ def percentile_text(percentile: float, beyond: bool) -> str:
     if beyond:
         return f"{'above' if percentile > 50 else 'below'} P{percentile:g}"
     return f"P{percentile:.0f}" if 5 <= percentile <= 95 else f"P{round(percentile, 1):g}"
+
+
+def with_unit(value: str, unit: str) -> str:
+    """In a sentence, a plain number needs no name."""
+    plain = ("ratio", "probability", "share", "exponent", "index")
+    return value if unit in plain else f"{value}{'' if unit == '%' else ' '}{unit}"
 
 
 def clock_text(hours: float) -> str:
