@@ -11,17 +11,12 @@ from actinorm.clock import duration_text
 from actinorm.counts import MIN_RATE_HZ
 from actinorm.devices import traces
 from actinorm.devices.long_epochs import FEWEST_EPOCHS, match_epochs
-from actinorm.devices.pieces import Piece, correlation, fit_pieces
-from actinorm.devices.search import Line, Scale, moving_windows, overlap_s
+from actinorm.devices.matching import COUNTS, MAGNITUDES, match
+from actinorm.devices.pieces import Piece, correlation
+from actinorm.devices.search import Line, moving_windows, overlap_s
 from actinorm.devices.site import judge_site
 from actinorm.devices.traces import PHASES, Trace
-from actinorm.devices.tracking import (
-    ENOUGH_EVIDENCE,
-    FEWEST_WINDOWS,
-    evidence,
-    find_track,
-    follow,
-)
+from actinorm.devices.tracking import FEWEST_WINDOWS
 from actinorm.errors import MismatchError, warn
 from actinorm.io import as_recording
 from actinorm.recording import (
@@ -37,8 +32,6 @@ from actinorm.recording import (
 if TYPE_CHECKING:
     import pandas as pd
 
-_MAGNITUDES = Scale(window_s=8, reach_s=12, noise=0.005, step_cost=0.25, jump_cost=2)
-_COUNTS = Scale(window_s=30, reach_s=20, noise=0.1, step_cost=0.15, jump_cost=2)
 _DETAIL_S = 5
 
 
@@ -186,9 +179,9 @@ def _with_raw(
     target, target_envelope = traces.magnitude_and_envelope(reference, of_reference)
     warn(reference.metadata.source, of_reference.warnings)
     for recording, trace in ((device, probe), (reference, target)):
-        _check_movement(recording, len(moving_windows(trace, _MAGNITUDES)), _MAGNITUDES.window_s)
+        _check_movement(recording, len(moving_windows(trace, MAGNITUDES)), MAGNITUDES.window_s)
     envelopes = probe_envelope, target_envelope
-    pieces = _match(probe, target, _MAGNITUDES, envelopes, Line(-ahead_s, 1))
+    pieces = match(probe, target, MAGNITUDES, envelopes, Line(-ahead_s, 1), findings)
     if not pieces:
         raise _unrelated(device, reference)
     return pieces, correlation(pieces, probe, target), probe.duration_s, target.duration_s
@@ -201,7 +194,7 @@ def _with_counts(
     epoch_s, stored = reference.epoch_s, traces.stored_counts(reference)
     sliding = traces.sliding_counts(device, bool(reference.lfe), findings)
     seconds = sliding.values[::PHASES]
-    _check_movement(device, int((seconds > 0).sum() // _MAGNITUDES.window_s), _MAGNITUDES.window_s)
+    _check_movement(device, int((seconds > 0).sum() // MAGNITUDES.window_s), MAGNITUDES.window_s)
     if epoch_s == 1:
         envelopes = Trace(np.sqrt(stored), 1), Trace(np.sqrt(seconds.astype(np.float64)), 1)
         roots = Trace(np.sqrt(sliding.values), sliding.step_s)
@@ -210,8 +203,8 @@ def _with_counts(
         spaced = np.full(len(stored) * PHASES, np.nan, dtype=np.float16)
         spaced[::PHASES] = traces.detail(envelopes[0].values, _DETAIL_S)
         probe = Trace(spaced, sliding.step_s)
-        _check_movement(reference, len(moving_windows(probe, _COUNTS)), _COUNTS.window_s)
-        pieces = _match(probe, target, _COUNTS, envelopes, Line(ahead_s, 1))
+        _check_movement(reference, len(moving_windows(probe, COUNTS)), COUNTS.window_s)
+        pieces = match(probe, target, COUNTS, envelopes, Line(ahead_s, 1), findings)
         r = correlation(pieces, envelopes[0], roots)
     else:
         _check_movement(reference, int((stored > 0).sum()), epoch_s, FEWEST_EPOCHS)
@@ -226,26 +219,6 @@ def _with_counts(
             "a raw reference, or epochs of 1 s, would do better"
         )
     return [piece.inverse() for piece in pieces], r, sliding.duration_s, len(stored) * epoch_s
-
-
-def _match(
-    probe: Trace, target: Trace, scale: Scale, envelopes: tuple[Trace, Trace], by_clock: Line
-) -> list[Piece]:
-    windows = moving_windows(probe, scale)
-    track = find_track(windows, target, scale, envelopes, by_clock)
-    if track is None or evidence(track.margin) < ENOUGH_EVIDENCE:
-        return []
-    pieces = fit_pieces(track, probe, target, scale.window_s)
-    if not pieces:
-        return []
-    # Once more at the fitted rate, which sharpens each window's peak, and along the fitted pieces.
-    middles_s = [(a.to_s + b.from_s) / 2 for a, b in zip(pieces, pieces[1:], strict=False)]
-    offsets_s = np.array([piece.line.offset_s for piece in pieces])
-    slope = pieces[0].line.slope
-    guide_s = offsets_s[np.searchsorted(middles_s, windows.middle_s)] + slope * windows.middle_s
-    inside = (guide_s > 0) & (guide_s < target.duration_s)
-    track = follow(windows.only(inside), target, guide_s[inside], slope, scale)
-    return fit_pieces(track, probe, target, scale.window_s)
 
 
 def _start_ahead_s(device: datetime | None, reference: datetime | None) -> float | None:

@@ -1,5 +1,7 @@
 """Alignment with counts in epochs longer than a second, which are too few to follow jumps."""
 
+import itertools
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize
@@ -50,7 +52,7 @@ def match_epochs(stored: Floats, epoch_s: int, sliding: Trace) -> tuple[Piece, f
 
 
 def _match(line: Line, probe: Trace, target: Trace, span: int = 0) -> tuple[float, int]:
-    """Pearson's r along a line, of the detail if given its `span`; and the epochs that it rests on."""
+    """Pearson's r along a line, of the detail if given its `span`; and the number of epochs."""
     from_s, to_s = overlap_s(line, probe.duration_s, target.duration_s)
     rows = np.arange(int(from_s / probe.step_s), int(to_s / probe.step_s))
     if len(rows) < FEWEST_EPOCHS:
@@ -82,11 +84,11 @@ def _refined(line: Line, probe: Trace, target: Trace) -> Line:
         return -_match(through(at_s), probe, target)[0]
 
     stride_s = max(probe.step_s / 2, float(np.ptp(ends_s)) / 1_000)
-    simplex = line(ends_s) + stride_s * np.array([[-0.5, -0.5], [1, 0], [0, 1]])
+    # The coarse line can be an epoch out at either end, which is beyond a simplex's sight.
+    shifts = itertools.product(np.linspace(-2, 2, 9) * stride_s, repeat=2)
+    start_s = min((line(ends_s) + shift for shift in shifts), key=misfit)
+    simplex = start_s + stride_s * np.array([[0, 0], [0.25, 0], [0, 0.25]])
     found = minimize(
-        misfit,
-        line(ends_s),
-        method="Nelder-Mead",
-        options={"initial_simplex": simplex, "xatol": 0.01},
+        misfit, start_s, method="Nelder-Mead", options={"initial_simplex": simplex, "xatol": 0.01}
     )
     return through(found.x)

@@ -47,7 +47,7 @@ def fit_pieces(track: Track, probe: Trace, target: Trace, window_s: float) -> li
     firm = _firm_windows(track)
     if len(firm) < 3:
         return []
-    slope, groups = _steps(track.probe_s[firm], track.target_s[firm], track.slope)
+    slope, groups = _steps(track.probe_s[firm], track.target_s[firm])
     spans: list[tuple[Indices, Line]] = []
     for group in (firm[group] for group in groups):
         line = Line(float(np.median(track.target_s[group] - slope * track.probe_s[group])), slope)
@@ -77,6 +77,20 @@ def fit_pieces(track: Track, probe: Trace, target: Trace, window_s: float) -> li
         if min(to_s, high_s) > max(from_s, low_s):
             pieces.append(Piece(float(max(from_s, low_s)), float(min(to_s, high_s)), line))
     return pieces
+
+
+def guide(pieces: list[Piece], time_s: Floats) -> Floats:
+    """Where the nearest piece takes each time."""
+    middles_s = [(before.to_s + after.from_s) / 2 for before, after in pairwise(pieces)]
+    offsets_s = np.array([piece.line.offset_s for piece in pieces])
+    return np.asarray(offsets_s[np.searchsorted(middles_s, time_s)] + pieces[0].line.slope * time_s)
+
+
+def share_astray(track: Track, pieces: list[Piece], tolerance_s: float) -> float:
+    """The share of well-matched windows whose own lag is not that of the pieces."""
+    firm = _firm_windows(track)
+    errors_s = guide(pieces, track.probe_s[firm]) - track.target_s[firm]
+    return float(np.mean(np.abs(errors_s) > tolerance_s))
 
 
 def correlation(pieces: list[Piece], probe: Trace, target: Trace) -> float:
@@ -116,21 +130,31 @@ def _firm_windows(track: Track) -> Indices:
     return np.flatnonzero(firm & ~long_runs(track.margin <= 0, _LOST_WINDOWS))
 
 
-def _steps(probe_s: Floats, target_s: Floats, slope: float) -> tuple[float, list[Indices]]:
+def _steps(probe_s: Floats, target_s: Floats) -> tuple[float, list[Indices]]:
     """The common slope, and the groups of windows that share an offset."""
-    local = np.diff(target_s) / np.diff(probe_s)
+    apart_s = np.diff(probe_s)
+    # The densest third of the slopes between neighbours holds no jump, even where jumps abound.
+    local = np.sort(np.diff(target_s) / apart_s)
+    third = max(1, len(local) // 3)
+    densest = int((local[third:] - local[:-third]).argmin())
+    usual = float(local[densest : densest + third + 1].mean())
+    # A third of normal differences lie within 0.43 * sqrt(2) standard deviations.
+    noise_s = float(np.quantile(np.abs(np.diff(target_s) - usual * apart_s), 1 / 3)) / 0.61
+    noise_s = max(noise_s, _SMALLEST_JUMP_S / 10)
     half = len(probe_s) // 2
     overall = (target_s[half:] - target_s[:-half]) / (probe_s[half:] - probe_s[:-half])
     fits = []
     # Neighbours give a slope that jumps do not bias; distant windows, one that noise does not.
-    for slope in (float(np.median(overall)), float(np.median(local))):
+    for slope in (float(np.median(overall)), usual):
         for _ in range(4):
             offset_s = target_s - slope * probe_s
-            noise_s = 1.05 * float(np.median(np.abs(np.diff(offset_s))))
-            groups = _levels(median_filter(offset_s, 3, mode="mirror"), noise_s)
+            groups = _levels(median_filter(offset_s, 3, mode="nearest"), noise_s)
             slope += _tilt(probe_s, offset_s, groups, noise_s)
-        fits.append((slope, groups))
-    return min(fits, key=lambda fit: len(fit[1]) + len(probe_s) - sum(map(len, fit[1])))
+        # A jump must save as much as a window three deviations out costs; so must leaving one out.
+        errors = [(offset_s[rows] - np.median(offset_s[rows])) / noise_s for rows in groups]
+        saved = sum(np.maximum(9 - error**2, 0).sum() - 9 for error in errors)
+        fits.append((saved, slope, groups))
+    return max(fits, key=lambda fit: fit[0])[1:]
 
 
 def _levels(offset_s: Floats, noise_s: float) -> list[Indices]:

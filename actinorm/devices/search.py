@@ -40,8 +40,9 @@ class Scale:
 
     window_s: float
     reach_s: float
-    # A spread below this, in the trace's unit, is stillness.
+    # The spread, in the trace's unit, of the quietest sensor at rest, and of the noisiest.
     noise: float
+    most_noise: float = 0
     # What it costs to change the lag by one step, and at most.
     step_cost: float
     jump_cost: float
@@ -49,7 +50,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class Windows:
-    """Stretches of a probe in which something moves: the time of each middle, and its values."""
+    """Stretches of a trace: the time of each middle, and its values."""
 
     middle_s: Floats
     values: NDArray[np.float16]
@@ -62,15 +63,24 @@ class Windows:
         return Windows(self.middle_s[chosen], self.values[chosen], self.step_s)
 
 
-def moving_windows(probe: Trace, scale: Scale) -> Windows:
-    size = round(scale.window_s / probe.step_s)
-    rows = probe.values[: len(probe.values) // size * size].reshape(-1, size)
-    moving = np.zeros(len(rows), dtype=np.bool_)
+def cut_up(trace: Trace, scale: Scale) -> tuple[Windows, NDArray[np.bool_]]:
+    """Every window of a trace, and whether something moves in it."""
+    size = round(scale.window_s / trace.step_s)
+    rows = trace.values[: len(trace.values) // size * size].reshape(-1, size)
+    spread = np.zeros(len(rows))
     for first in range(0, len(rows), 1_000):
         batch = np.ma.masked_invalid(rows[first : first + 1_000].astype(np.float32))
-        moving[first : first + 1_000] = np.ma.filled(batch.std(axis=1), 0) > scale.noise
-    middle_s = (np.flatnonzero(moving) * size + (size - 1) / 2) * probe.step_s
-    return Windows(middle_s, rows[moving].astype(np.float16, copy=False), probe.step_s)
+        spread[first : first + 1_000] = np.ma.filled(batch.std(axis=1), 0)
+    # The quietest windows show a sensor's own noise, unless the wearer never rested.
+    quietest = float(np.quantile(spread[spread > 0], 0.02)) if spread.any() else 0.0
+    moving = spread > 2 * max(scale.noise, min(quietest, scale.most_noise))
+    middle_s = (np.arange(len(rows), dtype=np.float64) * size + (size - 1) / 2) * trace.step_s
+    return Windows(middle_s, rows.astype(np.float16, copy=False), trace.step_s), moving
+
+
+def moving_windows(trace: Trace, scale: Scale) -> Windows:
+    windows, moving = cut_up(trace, scale)
+    return windows.only(moving)
 
 
 def correlate(short: Floats, long: Floats, noise: float) -> tuple[Floats, Floats]:

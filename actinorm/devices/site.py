@@ -18,14 +18,16 @@ from actinorm.recording import AXES, Acceleration, Counts, Findings, Floats, com
 # gives. As much again is allowed for straps and clipping, and a little for noise: what the map
 # leaves may be half as large as the signal, which is a quarter of its variance.
 LEAST_EXPLAINED = 0.75
-# Counts keep only the size of a movement, and lose what is at right angles to it. An error of
-# half the signal, in any phase, then changes a count by about a third.
+# Counts keep only the size of a movement, and so see only the half of an error's variance that
+# is in phase with it.
 LEAST_EXPLAINED_COUNTS = 0.875
 # No working sensor is off by this factor; a site that moves this much more is another site.
 MOST_GAIN = 2.0
 _COUNTED_HZ = (0.25, 2.5)
 _MOST_FITTED_S = 3_600
 _FEWEST_MOVING_EPOCHS = 10
+# Counts as steady as this are alike at any site, but for a factor.
+_LEAST_VARIATION = 0.1
 
 
 def judge_site(
@@ -42,7 +44,7 @@ def judge_site(
         explained, gain = _explained_raw(device, reference, from_s, to_s)
         needed, what = LEAST_EXPLAINED, "the movement"
     if np.isnan(explained):
-        return False, "they share too little movement to show that the site is the same"
+        return False, "they share too little varied movement to show that the site is the same"
     found = f"one linear map explains {max(explained, 0):.0%} of {what}"
     if explained < needed:
         return False, f"{found}, where devices on one limb reach {needed:.0%}"
@@ -54,7 +56,7 @@ def judge_site(
 def _explained_raw(
     device: Acceleration, reference: Acceleration, from_s: float, to_s: float
 ) -> tuple[float, float]:
-    """The share of variance that the map explains, in its worse direction; and the gain."""
+    """The share of variance that the map explains, in its worse direction; and its worst gain."""
     moments = np.zeros((6, 6))
     for rows in _side_by_side(_movement(device, from_s, to_s), _movement(reference, from_s, to_s)):
         rows = rows[complete_rows(rows)]
@@ -64,7 +66,11 @@ def _explained_raw(
         return np.nan, np.nan
     forward = np.trace(cross.T @ np.linalg.pinv(own) @ cross) / np.trace(other)
     backward = np.trace(cross @ np.linalg.pinv(other) @ cross.T) / np.trace(own)
-    return float(min(forward, backward)), float(np.sqrt(np.trace(other) / np.trace(own)))
+    # A rotation keeps the size of each principal direction. Faint ones are mostly noise.
+    sizes = np.array([np.linalg.eigvalsh(own), np.linalg.eigvalsh(other)]).clip(1e-12)
+    strong = (sizes > 0.1 * sizes.sum(axis=1, keepdims=True)).any(axis=0)
+    gains = np.sqrt(sizes[1, strong] / sizes[0, strong])
+    return float(min(forward, backward)), float(gains[np.abs(np.log(gains)).argmax()])
 
 
 def _movement(raw: Acceleration, from_s: float, to_s: float) -> Iterator[Floats]:
@@ -94,7 +100,9 @@ def _explained_counts(
     names = [name for name in AXES if name in reference.channels] or ["vm"]
     stored = np.column_stack([reference.channels[name] for name in names])
     levels, stored = _moving_epochs(device, stored, reference.epoch_s, from_s, to_s)
-    if len(stored) < _FEWEST_MOVING_EPOCHS:
+    if len(stored) < _FEWEST_MOVING_EPOCHS or (
+        stored.std(axis=0).sum() <= _LEAST_VARIATION * stored.mean(axis=0).sum()
+    ):
         return np.nan, np.nan
     if names == ["vm"]:
         maps = [_fit_counts(levels, stored[:, 0], np.eye(3))]
@@ -103,13 +111,13 @@ def _explained_counts(
     errors = np.column_stack([_counted(levels, rows) for rows in maps]) - stored
     spread = float(np.sum((stored - stored.mean(axis=0)) ** 2))
     gain = np.sqrt(np.mean(np.concatenate(maps) ** 2) * 3)
-    return (1 - float(np.sum(errors**2)) / spread if spread else np.nan), float(gain)
+    return 1 - float(np.sum(errors**2)) / spread, float(gain)
 
 
 def _moving_epochs(
     device: Acceleration, stored: Floats, epoch_s: int, from_s: float, to_s: float
 ) -> tuple[Floats, Floats]:
-    """The device's signal after ActiLife's band-pass, at 10 Hz, and the counts of the same epochs."""
+    """The device's signal after ActiLife's band-pass, at 10 Hz, and the same epochs' counts."""
     wanted = np.flatnonzero(complete_rows(stored) & (stored.sum(axis=1) > 0))
     wanted = wanted[(wanted * epoch_s >= from_s) & ((wanted + 1) * epoch_s <= to_s)]
     most = max(_MOST_FITTED_S // epoch_s, 200)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actinorm.devices.search import (
     MOST_RATE_ERROR,
@@ -24,12 +25,14 @@ from actinorm.recording import Floats
 ENOUGH_EVIDENCE = 5.0
 FEWEST_WINDOWS = 5
 
-ENVELOPE = Scale(window_s=60, reach_s=900, noise=0.5, step_cost=0.1, jump_cost=2.5)
+ENVELOPE = Scale(window_s=60, reach_s=900, noise=0.1, step_cost=0.1, jump_cost=2.5)
 # What chance gives a minute of envelope. Lying outside the overlap scores the same, or the path
 # would leave the true lag there for any lag that has data.
 _CHANCE_Z = 0.5
-# The spread of Fisher's z in a window is at least this, however alike a few windows happen to be.
-_LEAST_SPREAD_Z = 0.15
+# A few windows cannot show the spread of a margin, so this one counts as that many more windows.
+_USUAL_SPREAD_Z, _USUAL_WINDOWS = 0.2, 10
+# Chance gives no more spread than this. More comes from a match that holds only part of the time.
+_MOST_SPREAD_Z = 0.5
 # A lag this many steps from the best one is a rival, and not the same peak.
 _RIVAL_STEPS = 7
 # A match this good cannot be bettered by another line.
@@ -55,7 +58,9 @@ def evidence(margin: Floats) -> float:
 
     Two walkers correlate well at some lag, but as well at many. Only a true pair has one best lag.
     """
-    return float(margin.mean() * np.sqrt(len(margin)) / max(margin.std(), _LEAST_SPREAD_Z))
+    n = len(margin)
+    variance = (n * margin.var() + _USUAL_WINDOWS * _USUAL_SPREAD_Z**2) / (n + _USUAL_WINDOWS)
+    return float(margin.mean() * np.sqrt(n) / min(np.sqrt(variance), _MOST_SPREAD_Z))
 
 
 def find_track(
@@ -92,7 +97,7 @@ def follow(windows: Windows, target: Trace, guide_s: Floats, slope: float, scale
     heights = between_steps(scores)
     rows = np.arange(len(windows))[:, np.newaxis]
 
-    def around(path: np.typing.NDArray[np.intp], steps: int) -> np.typing.NDArray[np.intp]:
+    def around(path: NDArray[np.intp], steps: int) -> NDArray[np.intp]:
         columns = path[:, np.newaxis] + np.arange(-steps, steps + 1)
         return np.asarray(np.clip(columns, 0, scores.shape[1] - 1))
 
@@ -101,8 +106,12 @@ def follow(windows: Windows, target: Trace, guide_s: Floats, slope: float, scale
     heights[rows, around(path, _RIVAL_STEPS)] = -3
     rival = best_path(heights, first_lag, scale)
     rival_z = heights[rows, around(rival, 1)].max(axis=1).astype(np.float64)
+    # A path that must wander to score well is the worse explanation.
+    steps = np.abs(np.diff([first_lag + path, first_lag + rival]))
+    cost, rival_cost = np.minimum(scale.step_cost * steps, scale.jump_cost).sum(axis=1)
+    margin = z - rival_z + (rival_cost - cost) / len(windows)
     lag_s = (first_lag + nearest_peaks(scores, path)) * windows.step_s
-    return Track(windows.middle_s, slope * (windows.middle_s + lag_s), z, z - rival_z, slope)
+    return Track(windows.middle_s, slope * (windows.middle_s + lag_s), z, margin, slope)
 
 
 def _merit(track: Track) -> tuple[bool, float]:
@@ -132,7 +141,7 @@ def _guides(
 
 
 def _local_slope(windows: Windows, target: Trace, guide_s: Floats, scale: Scale) -> float:
-    """The rate at which single windows match best. Lost packets do not bias it, as they do a line."""
+    """The rate at which single windows match best, which lost packets hardly bias."""
     some = slice(None, None, max(1, len(windows) // 16))
     slopes = 1 + np.linspace(-MOST_RATE_ERROR, MOST_RATE_ERROR, 13)
     fits = []
