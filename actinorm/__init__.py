@@ -10,6 +10,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from actinorm.counts import to_counts
+    from actinorm.devices.align import align_devices
+    from actinorm.devices.evaluate import evaluate_device
+    from actinorm.devices.fit import fit_device
     from actinorm.errors import (
         ActinormError,
         ActinormWarning,
@@ -36,9 +39,12 @@ __all__ = [
     "InputError",
     "MismatchError",
     "OptionError",
+    "align_devices",
     "compare",
     "describe",
+    "evaluate_device",
     "find_rest",
+    "fit_device",
     "fit_reference",
     "info",
     "label",
@@ -59,9 +65,12 @@ _HOME = {
     "InputError": "errors",
     "MismatchError": "errors",
     "OptionError": "errors",
+    "align_devices": "devices.align",
     "compare": "norms.compare",
     "describe": "measures.tables",
+    "evaluate_device": "devices.evaluate",
     "find_rest": "measures.tables",
+    "fit_device": "devices.fit",
     "fit_reference": "norms.own",
     "info": "io.overview",
     "label": "measures.tables",

@@ -16,6 +16,8 @@ from actinorm.wearer import parse_site
 if TYPE_CHECKING:
     import pandas as pd
 
+    from actinorm.devices.model import DeviceModel
+
 Floats = NDArray[np.float64]
 
 AXES = ("axis1", "axis2", "axis3")
@@ -104,7 +106,8 @@ class Acceleration:
     """Raw triaxial acceleration in g: metadata, and a stream that can be read many times.
 
     Build one with `actinorm.read` or `Acceleration.from_array`. `axes` names the device's axes
-    that become ActiGraph's axis1, axis2 and axis3.
+    that become ActiGraph's axis1, axis2 and axis3, unless a learned `model` gives the counts.
+    `calibrated` tells whether calibration against gravity was asked for.
     """
 
     stream: Callable[[Findings], Iterator[Chunk]] = field(repr=False)
@@ -113,6 +116,8 @@ class Acceleration:
     axes: str = "yxz"
     has_gravity: bool = True
     has_gyroscope: bool = False
+    calibrated: bool = False
+    model: "DeviceModel | None" = field(default=None, repr=False)
     metadata: Metadata = Metadata()
 
     def __post_init__(self) -> None:

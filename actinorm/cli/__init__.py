@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from actinorm import __version__
-from actinorm.cli import compare, measures, recordings, reference
+from actinorm.cli import compare, device, measures, recordings, reference
 from actinorm.cli.terminal import reporting
 
 app = typer.Typer(
@@ -30,6 +30,7 @@ for command in (
     compare.compare,
 ):
     app.command()(reporting(command))
+app.add_typer(device.app, name="device")
 app.add_typer(reference.app, name="reference")
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,7 +31,8 @@ _READING: dict[str, tuple[str, type, str, str]] = {
     "scale": ("--scale", float, "N", "Units per g, for raw integers."),
     "axes": ("--axes", str, "ORDER", "The axes that become axis1, 2 and 3.  [default: yxz]"),
     "site": ("--site", str, "SITE", "Where on the body: hip, wrist, ankle, thigh, ..."),
-    "device": ("--device", str, "NAME", "A known device, which sets rate and axes: msband2."),
+    "device": ("--device", str, "NAME_OR_MODEL", "A known device, which sets rate and axes: "
+               "msband2. Or a model from `actinorm device fit`, to count through."),
     "columns": ("--columns", str, "MAP", "What a table's columns are, like time=1,x=ax,y=3,z=4."),
     "time_unit": ("--time-unit", str, "UNIT", "For times that are numbers: s, ms, us, ns, "
                   "min, h or day (spreadsheet dates)."),
@@ -39,6 +40,8 @@ _READING: dict[str, tuple[str, type, str, str]] = {
     "zeros": ("--zeros", str, "RULE", "What long runs of 0,0,0 are: idle, missing or real."),
     "grid": ("--grid", str, "RULE", "auto restores an ActiGraph's 1/256 or 1/341 g steps in a "
              "rounded table; off keeps the numbers as written."),
+    "calibrate": ("--calibrate", bool, "", "Correct gain and offset so that still periods measure "
+                  "1 g."),
 }  # fmt: skip
 
 
@@ -82,8 +85,8 @@ def takes_recording(command: Command) -> Command:
         from actinorm.io import read
 
         files = file if isinstance(file, list) else [file]
-        _check_destinations(files, arguments)
-        options = {name: arguments.pop(f"read_{name}") for name in _READING}
+        options = _reading(arguments)
+        check_destinations([*files, options["device"]], arguments)
         records = [read(one, **options) for one in files]
         command(**{supplied: records if several else records[0]}, **arguments)
 
@@ -91,6 +94,16 @@ def takes_recording(command: Command) -> Command:
         "file", inspect.Parameter.KEYWORD_ONLY, annotation=_FILES if several else _FILE
     )
     return _declared(run, command, [file, *_own(command, supplied), *_flags("read_", _READING)])
+
+
+def takes_reading(command: Command) -> Command:
+    """Give a command that opens its own files the reading options; `reading` receives them."""
+
+    def run(**arguments: Any) -> None:
+        reading = _reading(arguments)
+        command(reading=reading, **arguments)
+
+    return _declared(run, command, [*_own(command, "reading"), *_flags("read_", _READING)])
 
 
 def takes_settings(*names: str) -> Callable[[Command], Command]:
@@ -105,6 +118,10 @@ def takes_settings(*names: str) -> Callable[[Command], Command]:
         return _declared(run, command, [*_own(command, "settings"), *_flags("", wanted)])
 
     return decorate
+
+
+def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: arguments.pop(f"read_{name}") for name in _READING}
 
 
 def _own(command: Command, supplied: str) -> list[inspect.Parameter]:
@@ -132,12 +149,13 @@ def _declared(run: Command, command: Command, parameters: list[inspect.Parameter
     return run
 
 
-def _check_destinations(files: list[Path], arguments: dict[str, Any]) -> None:
+def check_destinations(files: Sequence[Path | str | None], arguments: dict[str, Any]) -> None:
+    """Refuse an `output` or a `report` that cannot be written, or would replace an input."""
     for name in ("output", "report"):
         if destination := arguments.get(name):
             from actinorm.io.write import TABLE_SUFFIXES, check_output
 
             others = [arguments.get("diary"), *(arguments.get("reference") or ())]
-            inputs = [*files, *(Path(other) for other in others if other)]
+            inputs = [Path(given) for given in (*files, *others) if given]
             suffixes = TABLE_SUFFIXES if name == "output" else (".html", ".htm")
             check_output(destination, inputs, suffixes)

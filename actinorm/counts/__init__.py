@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,6 +41,8 @@ def to_counts(
     128 and 256 Hz, and unevenly timed samples, are resampled by time to 30 Hz behind an
     anti-aliasing filter. Holes up to 0.5 s are interpolated. An epoch that touches a longer gap is
     NaN, and the filter starts afresh after it. Rates under 10 Hz are refused.
+
+    A recording read with a device model gets that model's estimate of the reference's counts.
     """
     epoch_s = parse_epoch(epoch_s)
     if threads is not None and threads < 1:
@@ -67,10 +70,15 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
         )
     findings = Findings()
     tally = Tally()
+    count = partial(count_block, lfe=lfe)
+    if raw.model:
+        from actinorm.devices import apply
+
+        count = partial(apply.count_block, raw.model, lfe=lfe)
 
     def seconds() -> Iterator[Floats]:
         blocks = cut_windows(source, raw.stream(findings), raw.rate_hz)
-        for counts, block_tally in map_in_threads(lambda w: count_block(w, lfe), blocks, threads):
+        for counts, block_tally in map_in_threads(count, blocks, threads):
             tally.add(block_tally)
             yield counts
 
@@ -89,7 +97,11 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
             "see the gaps with `actinorm info`, and try a shorter --epoch",
         )
     _describe(tally, empty, left_over_s, findings)
-    columns = [np.ascontiguousarray(epochs[:, "xyz".index(letter)]) for letter in raw.axes]
+    if raw.model:
+        findings.warnings += apply.model_warnings(raw, raw.model, tally, lfe)
+    # A model's counts are already in the reference's order.
+    order = "xyz" if raw.model else raw.axes
+    columns = [np.ascontiguousarray(epochs[:, "xyz".index(letter)]) for letter in order]
     counts = Counts(
         channels=dict(zip(AXES, columns, strict=True)),
         epoch_s=epoch_s,

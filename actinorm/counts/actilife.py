@@ -65,6 +65,29 @@ def count_seconds(samples_g: Floats, rate_hz: int, lfe: bool) -> Floats:
     return counts
 
 
+def band_passed(signal_g: Floats) -> Floats:
+    """A 30 Hz signal after the band-pass and the gain, with its sign: in the dead band's units.
+
+    A missing sample gives NaN, and the next one starts like a new recording.
+    """
+    levels = np.empty(signal_g.shape)
+    _filter(read_only(np.ascontiguousarray(signal_g, np.float64)), levels)
+    return levels
+
+
+@kernel
+def _filter(signal_g: Floats, levels: Floats) -> None:
+    band, starting = _settled(splat(0.0)), True
+    for row in range(len(signal_g)):
+        sample_g = load(signal_g, row)
+        if starting:
+            band = _settled(sample_g)
+        filtered, band = _band_pass(sample_g + _TINY_G, band)
+        x, y, z = unpack(filtered * GAIN)
+        levels[row, 0], levels[row, 1], levels[row, 2] = x, y, z
+        starting = not math.isfinite(x + y + z)
+
+
 @kernel
 def _count(samples_g: Floats, rate_hz: int, lfe: bool, counts: Floats) -> None:
     down = rate_hz // 10

@@ -1,6 +1,7 @@
 """Counts one block of time, by the route that its rate and spacing allow."""
 
-from dataclasses import dataclass, fields
+from collections import Counter
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,8 @@ class Tally:
     resampled_s: int = 0
     idle_s: float = 0
     bridged_s: float = 0
+    # What a device model met, by kind: see `devices.unlike`.
+    met: Counter[str] = field(default_factory=Counter)
 
     def add(self, other: "Tally") -> None:
         for item in fields(self):
@@ -31,17 +34,36 @@ class Tally:
 
 def count_block(window: Window, lfe: bool) -> tuple[Floats, Tally]:
     """Counts of x, y and z for each second of the block, NaN where the second is incomplete."""
-    tally = Tally(elapsed_s=window.stop_s - window.first_s, idle_s=_idle_s(window))
+    tally = _new_tally(window)
     defined = window.rate_hz in actilife.RATES_HZ or window.rate_hz in power_of_two.RATES_HZ
     if not window.pieces:
         counts = np.full((window.to_s - window.from_s, 3), np.nan)
     elif defined and all(piece.time_s is None for piece in window.pieces):
         counts = _count_as_actilife(window, lfe, tally)
     else:
-        counts = _count_by_time(window, lfe, tally)
-    counts = counts[window.first_s - window.from_s : window.stop_s - window.from_s]
+        counts = actilife.count_seconds(_resample_by_time(window, tally), 30, lfe)
+        tally.resampled_s = tally.elapsed_s
+    counts = counts[window.own]
     tally.missing_s = int(np.isnan(counts[:, 0]).sum())
     return counts, tally
+
+
+def resample_block(window: Window) -> tuple[Floats, Tally]:
+    """The whole window at 30 Hz, by time whatever its rate. Incomplete seconds are all NaN."""
+    tally = _new_tally(window)
+    if window.pieces:
+        signal_g = _resample_by_time(window, tally)
+    else:
+        signal_g = np.full(((window.to_s - window.from_s) * 30, 3), np.nan)
+    seconds = signal_g.reshape(-1, 90)
+    missing = ~complete_rows(seconds)
+    seconds[missing] = np.nan
+    tally.missing_s = int(missing[window.own].sum())
+    return signal_g, tally
+
+
+def _new_tally(window: Window) -> Tally:
+    return Tally(elapsed_s=window.stop_s - window.first_s, idle_s=_idle_s(window))
 
 
 def _count_as_actilife(window: Window, lfe: bool, tally: Tally) -> Floats:
@@ -93,12 +115,11 @@ def _short_holes(absent: NDArray[np.bool_], rate_hz: int) -> NDArray[np.intp]:
     return np.flatnonzero(absent)[np.repeat(short, stops - starts)]
 
 
-def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
+def _resample_by_time(window: Window, tally: Tally) -> Floats:
     seconds = window.to_s - window.from_s
-    tally.resampled_s = tally.elapsed_s
     steady_g = by_time.steady_to_30_hz(window.pieces, window.rate_hz, window.from_s, seconds)
     if steady_g is not None:
-        return actilife.count_seconds(steady_g, 30, lfe)
+        return steady_g
     time_s = np.concatenate([piece.times_s(window.rate_hz) for piece in window.pieces])
     time_s -= window.from_s
     samples_g = np.concatenate([piece.xyz_g for piece in window.pieces], dtype=np.float64)
@@ -115,7 +136,7 @@ def _count_by_time(window: Window, lfe: bool, tally: Tally) -> Floats:
     # Steps that the slowest accepted rate would take lose nothing, so they are not holes.
     holes_s = steps_s[steps_s > max(0.1, 1.9 / window.rate_hz)]
     tally.bridged_s = float(np.sum(holes_s[holes_s <= LONGEST_BRIDGED_S] - 1 / window.rate_hz))
-    return actilife.count_seconds(signal_g, 30, lfe)
+    return signal_g
 
 
 def _idle_s(window: Window) -> float:

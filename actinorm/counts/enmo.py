@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from actinorm.errors import warn
 from actinorm.recording import Acceleration, Findings, Floats
 
 _ROWS_AT_A_TIME = 500_000
@@ -9,6 +10,8 @@ _ROWS_AT_A_TIME = 500_000
 
 def enmo_mg(raw: Acceleration, seconds: int) -> Floats:
     """Each second's mean of max(magnitude - 1 g, 0), in mg; NaN for a second without samples."""
+    if raw.model:
+        warn(raw.metadata.source, [f"model {raw.model.name} corrects its counts, but not its ENMO"])
     totals, samples = np.zeros(seconds), np.zeros(seconds)
     for chunk in raw.stream(Findings()):
         for first in range(0, len(chunk), _ROWS_AT_A_TIME):

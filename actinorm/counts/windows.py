@@ -35,6 +35,11 @@ class Window:
     def to_s(self) -> int:
         return self.stop_s + LOOK_AHEAD_S
 
+    @property
+    def own(self) -> slice:
+        """The block's seconds among the window's."""
+        return slice(self.first_s - self.from_s, self.stop_s - self.from_s)
+
 
 def cut_windows(source: str, chunks: Iterable[Chunk], rate_hz: float) -> Iterator[Window]:
     block_s = max(2 * WARM_UP_S, int(SAMPLES_PER_BLOCK / rate_hz))

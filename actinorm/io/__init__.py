@@ -15,6 +15,8 @@ from actinorm.recording import Acceleration, Counts, Findings, Recording, Record
 if TYPE_CHECKING:
     import pandas as pd
 
+    from actinorm.devices.model import DeviceModel
+
 
 def read(
     file: "str | PathLike[str] | pd.DataFrame",
@@ -28,12 +30,13 @@ def read(
     scale: float | None = None,
     axes: str | None = None,
     site: str | None = None,
-    device: str | None = None,
+    device: "str | PathLike[str] | DeviceModel | None" = None,
     columns: str | dict[str, str] | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
     zeros: str | None = None,
     grid: str | None = None,
+    calibrate: bool = False,
 ) -> Recording:
     """Open a recording, recognised by its content, or a DataFrame laid out like a table.
 
@@ -54,7 +57,8 @@ def read(
     site
         Where on the body it was worn: "hip", "wrist", ...
     device
-        A known device, which supplies the rate and the axes: "msband2".
+        A known device, which supplies the rate and the axes: "msband2". Or a model from
+        `fit_device`, or its file, which supplies them too and through which counts are then made.
     columns
         A table's columns by name or number from 1, like {"time": "t", "x": "2"}.
     time_unit, date_order
@@ -65,6 +69,8 @@ def read(
     grid
         "off" keeps a table's numbers as written, even when they are an ActiGraph's steps of 1/256
         or 1/341 g rounded to three decimals.
+    calibrate
+        Correct each axis's gain and offset, so that still periods measure 1 g.
     """
     options = parse_options(
         rate_hz=rate_hz,
@@ -82,6 +88,7 @@ def read(
         date_order=date_order,
         zeros=zeros,
         grid=grid,
+        calibrate=calibrate,
     )
     findings = Findings()
     if isinstance(file, str | PathLike):

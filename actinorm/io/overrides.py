@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from actinorm import clock
 from actinorm.errors import InputError
@@ -11,6 +12,10 @@ from actinorm.io.options import Options
 from actinorm.io.timing import timing_warnings
 from actinorm.recording import Acceleration, Counts, Findings, Recording
 
+if TYPE_CHECKING:
+    from actinorm.devices.model import DeviceModel
+
+THROUGH_MODEL = " through model "
 # Formats whose readers use the options about columns, units and times.
 _TABLES = ("csv", "xlsx", "parquet", "json", "dataframe", "actilife-csv", "band-text")
 
@@ -73,6 +78,13 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
         )
     given = {"--file-epoch": options.epoch_s, "--units": options.count_unit}
     _unused(given, "the file holds raw acceleration, not counts", findings)
+    if options.calibrate:
+        from actinorm.io.calibration import calibrated
+
+        raw = replace(calibrated(raw), calibrated=True)
+    if options.preset and options.preset.model:
+        _unused({"--axes": options.axes}, "the model maps the axes itself", findings)
+        return _with_model(raw, options.preset.model, findings)
     if options.preset:
         raw = replace(
             raw,
@@ -80,6 +92,25 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
             metadata=replace(raw.metadata, device=options.preset.title),
         )
     return replace(raw, axes=options.axes or raw.axes)
+
+
+def _with_model(raw: Acceleration, model: "DeviceModel", findings: Findings) -> Acceleration:
+    from actinorm.devices.unlike import setting_warnings
+
+    training, own = model.training, raw.metadata.device
+    if own and training.device and own != training.device:
+        findings.warnings.append(
+            f"its device is {own}, but model {model.name} was trained on {training.device}"
+        )
+    findings.warnings += setting_warnings(raw, model)
+    findings.notes.append(
+        f"its counts are estimates by model {model.name} ({model.label}), trained on "
+        f"{clock.duration_text(training.seconds)} "
+        + (f"at the {training.site}" if training.site else "at an unstated site")
+    )
+    device = f"{own or training.device or 'Unnamed device'}{THROUGH_MODEL}{model.name}"
+    metadata = replace(raw.metadata, device=device)
+    return replace(raw, axes=model.converter.axes, model=model, metadata=metadata)
 
 
 def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
@@ -98,6 +129,7 @@ def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:
         "--axes": options.axes,
         "--device": options.preset,
         "--zeros": options.zeros,
+        "--calibrate": options.calibrate,
     }
     if counts.metadata.format in _TABLES:
         given |= {"--units": options.units, "--scale": options.scale}

@@ -1,0 +1,71 @@
+"""A device's signal beside the reference's counts, epoch by epoch on one clock."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actinorm.counts.actilife import count_seconds
+from actinorm.counts.blocks import resample_block
+from actinorm.counts.windows import cut_windows
+from actinorm.recording import Acceleration, Findings, Floats, complete_rows
+from actinorm.runs import marked, runs
+
+# After this long the band-pass keeps 1e-5 of what came before.
+_SETTLING_S = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """`signal_g` is x, y, z at 30 Hz; `counts` is axis1, 2, 3 per epoch. Gaps are NaN."""
+
+    source: str
+    signal_g: Floats
+    counts: Floats
+    epoch_s: int = 1
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def part(self, start: int, stop: int) -> Self:
+        samples = 30 * self.epoch_s
+        return replace(
+            self,
+            signal_g=self.signal_g[samples * start : samples * stop],
+            counts=self.counts[start:stop],
+        )
+
+    def per_epoch(self, per_second: Floats) -> Floats:
+        return per_second.reshape(len(self), self.epoch_s, 3).sum(axis=1)
+
+    def uncorrected(self, lfe: bool, axes: str = "xyz") -> Floats:
+        """The exact filter's counts of the device's own axes."""
+        counts = count_seconds(self.signal_g, 30, lfe)
+        return self.per_epoch(counts[:, ["xyz".index(letter) for letter in axes]])
+
+    def settled(self) -> NDArray[np.bool_]:
+        """The epochs that both devices recorded, less the first seconds after a start or a gap.
+
+        In those, one filter remembers what the other never saw, such as a held-out block.
+        """
+        recorded = complete_rows(self.signal_g.reshape(len(self), -1))
+        starts, stops = runs(recorded & complete_rows(self.counts))
+        settling = -(-_SETTLING_S // self.epoch_s)
+        return marked(np.minimum(starts + settling, stops), stops, len(self))
+
+    def moving(self) -> NDArray[np.bool_]:
+        return np.asarray(self.settled() & self.counts.any(axis=1))
+
+
+def signal_at_30_hz(raw: Acceleration, from_s: int, to_s: int) -> Floats:
+    """A span of the very signal that a model is given when it counts."""
+    signal_g = np.full((30 * (to_s - from_s), 3), np.nan)
+    for window in cut_windows(raw.metadata.source, raw.stream(Findings()), raw.rate_hz):
+        first_s, stop_s = max(window.first_s, from_s), min(window.stop_s, to_s)
+        if first_s < stop_s:
+            block_g, _ = resample_block(window)
+            signal_g[30 * (first_s - from_s) : 30 * (stop_s - from_s)] = block_g[
+                30 * (first_s - window.from_s) : 30 * (stop_s - window.from_s)
+            ]
+    return signal_g

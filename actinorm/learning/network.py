@@ -1,0 +1,96 @@
+"""A feed-forward network as plain arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actinorm.compute import kernel, read_only
+from actinorm.recording import Floats
+
+Activation = Literal["tanh", "logistic"]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Layers of `inputs @ weights + biases`; all but the last are followed by the activation.
+
+    Inputs are first held between `lowest` and `highest`, the range seen in training, beyond which
+    a network's answers are arbitrary. Arrays that do not fit together raise ValueError.
+    """
+
+    lowest: Floats
+    highest: Floats
+    weights: tuple[Floats, ...]
+    biases: tuple[Floats, ...]
+    activation: Activation
+
+    def __post_init__(self) -> None:
+        widths = [self.lowest.size, *(bias.size for bias in self.biases)]
+        if not (
+            self.weights
+            and all(widths)
+            and self.lowest.shape == self.highest.shape == (widths[0],)
+            and all(bias.ndim == 1 for bias in self.biases)
+            and [w.shape for w in self.weights] == list(pairwise(widths))
+        ):
+            raise ValueError("its network's layers do not fit together")
+        # The bound keeps every sum finite.
+        if not all((np.abs(array) < 1e30).all() for array in self.to_arrays().values()):
+            raise ValueError("its network holds a value that is not a number")
+        if (self.lowest > self.highest).any():
+            raise ValueError("a range of its network's inputs runs backwards")
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]], activation: Activation) -> Self:
+        layers = range(sum(name.startswith("weights") for name in arrays))
+        return cls(
+            arrays["lowest"],
+            arrays["highest"],
+            tuple(arrays[f"weights{layer}"] for layer in layers),
+            tuple(arrays[f"biases{layer}"] for layer in layers),
+            activation,
+        )
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        return (
+            {"lowest": self.lowest, "highest": self.highest}
+            | {f"weights{layer}": array for layer, array in enumerate(self.weights)}
+            | {f"biases{layer}": array for layer, array in enumerate(self.biases)}
+        )
+
+    def fits(self, inputs: int, outputs: int) -> bool:
+        return (len(self.lowest), len(self.biases[-1])) == (inputs, outputs)
+
+    def predict(self, rows: Floats) -> Floats:
+        """A row of outputs for each row of features."""
+        signal = np.clip(rows, self.lowest, self.highest)
+        for layer, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
+            if layer:
+                tanh = self.activation == "tanh"
+                signal = np.tanh(signal) if tanh else 0.5 + 0.5 * np.tanh(signal / 2)
+            signal = affine(signal, weights, biases)
+        return signal
+
+
+def affine(rows: Floats, weights: Floats, biases: Floats) -> Floats:
+    """`rows @ weights + biases`, summed in one fixed order, which BLAS does not promise."""
+    if weights.shape != (rows.shape[1], len(biases)):
+        raise ValueError("the weights do not fit the rows")
+    out = np.empty((len(rows), len(biases)))
+    _affine(out, *(read_only(np.ascontiguousarray(a, np.float64)) for a in (rows, weights, biases)))
+    return out
+
+
+@kernel
+def _affine(out: Floats, rows: Floats, weights: Floats, biases: Floats) -> None:
+    for row in range(len(rows)):
+        for unit in range(len(biases)):
+            out[row, unit] = biases[unit]
+        for column in range(len(weights)):
+            value = rows[row, column]
+            for unit in range(len(biases)):
+                out[row, unit] += value * weights[column, unit]
