@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from actinorm.cohort.folder import Cohort
+    from actinorm.cohort.run import run_cohort
     from actinorm.counts import to_counts
     from actinorm.devices.align import align_devices
     from actinorm.devices.evaluate import evaluate_device
@@ -34,6 +36,7 @@ __all__ = [
     "Acceleration",
     "ActinormError",
     "ActinormWarning",
+    "Cohort",
     "Comparison",
     "Counts",
     "InputError",
@@ -50,6 +53,7 @@ __all__ = [
     "label",
     "percentiles",
     "read",
+    "run_cohort",
     "summarize",
     "to_counts",
     "verify_reference",
@@ -60,6 +64,7 @@ _HOME = {
     "Acceleration": "recording",
     "ActinormError": "errors",
     "ActinormWarning": "errors",
+    "Cohort": "cohort.folder",
     "Comparison": "norms.comparison",
     "Counts": "recording",
     "InputError": "errors",
@@ -76,6 +81,7 @@ _HOME = {
     "label": "measures.tables",
     "percentiles": "norms.score",
     "read": "io",
+    "run_cohort": "cohort.run",
     "summarize": "measures.tables",
     "to_counts": "counts",
     "verify_reference": "norms.verify",

@@ -4,6 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,7 +17,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # Past this, the one thread that reads the file is the bottleneck, and more only costs memory.
-_MOST_THREADS = 4
+_most_threads = ContextVar("most_threads", default=4)
 
 
 def kernel(function: _Function) -> _Function:
@@ -36,9 +38,23 @@ def read_only(array: _Array) -> _Array:
     return view
 
 
-def default_threads() -> int:
+def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
-    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_THREADS)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def default_threads() -> int:
+    return min(usable_cores(), _most_threads.get())
+
+
+@contextmanager
+def limited_to_one_thread() -> Iterator[None]:
+    """For work that already has a core to itself, beside others."""
+    token = _most_threads.set(1)
+    try:
+        yield
+    finally:
+        _most_threads.reset(token)
 
 
 def map_in_threads(

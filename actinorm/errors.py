@@ -1,7 +1,9 @@
 """What actinorm raises, and how it warns."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class ActinormError(Exception):
@@ -21,6 +23,18 @@ class InputError(ActinormError):
     """A file or array cannot be read, or cannot be trusted."""
 
 
+class ManifestError(InputError):
+    """A manifest has mistakes. `problems` has a line for each, to mend all at once."""
+
+    def __init__(self, source: str, problems: list[str]) -> None:
+        super().__init__(source, f"it has {len(problems):,} problem(s)", "mend them and run again")
+        self.args = (source, problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n  ".join([super().__str__(), *map(one_line, self.problems)])
+
+
 class MismatchError(ActinormError):
     """A sound recording does not suit the method or reference asked for."""
 
@@ -38,9 +52,22 @@ def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+_silent = ContextVar("silent", default=False)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For callers that collect warnings from the records. Python's filters are not thread-safe."""
+    token = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(token)
+
+
 def warn(source: str, messages: Iterable[str]) -> None:
     """Issue each message as an ActinormWarning about `source`."""
-    for message in messages:
+    for message in () if _silent.get() else messages:
         warnings.warn(one_line(f"{source}: {message}"), ActinormWarning, stacklevel=3)
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from actinorm import __version__
-from actinorm.cli import compare, device, measures, recordings, reference
+from actinorm.cli import cohort, compare, device, measures, recordings, reference
 from actinorm.cli.terminal import reporting
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ for command in (
     measures.describe,
     measures.summarize,
     compare.compare,
+    cohort.cohort,
 ):
     app.command()(reporting(command))
 app.add_typer(device.app, name="device")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 EXIT_BAD_INPUT = 1
 EXIT_BAD_USAGE = 2
+EXIT_SOME_FAILED = 3
 # Quick work finishes before a bar would be worth its flicker.
 _QUIET_S = 0.5
 
@@ -75,22 +76,27 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         bar = _Bar()
+        ending = None
         try:
             with warnings.catch_warnings(record=True) as caught, progress.listening(bar.update):
                 warnings.simplefilter("always", ActinormWarning)
                 try:
                     command(**arguments)
                     sys.stdout.flush()
+                except typer.Exit as partly_done:
+                    ending = partly_done
                 except BrokenPipeError:
                     # `| head` has seen enough. Python would complain again when it flushes at exit.
                     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 finally:
                     bar.close()
         except ActinormError as error:
-            say("error", error)
+            print(f"error: {error}", file=sys.stderr)
             code = EXIT_BAD_USAGE if isinstance(error, OptionError) else EXIT_BAD_INPUT
             raise typer.Exit(code) from error
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             say("warning", message)
+        if ending:
+            raise ending
 
     return run

@@ -87,11 +87,9 @@ def read_people(
     `weights` names the column of sampling weights, or is "none". Columns named in `numeric` must
     hold numbers; others are numbers if most of their cells are, unless `others_as_text`.
     """
-    opened = _open(table, findings)
-    source, names = opened.source, [tidy_name(name) for name in opened.names]
-    if repeated := [name for name in names if name and names.count(name) > 1]:
-        raise InputError(source, f"two columns are named {repeated[0]!r}", "rename or delete one")
-    roles = _roles(opened, names, weights)
+    opened = open_people(table, findings)
+    source, names = opened.source, distinct_names(opened)
+    roles = find_roles(opened, names, weights)
     as_numbers = [roles[role] for role in ("age", "weight") if role in roles]
     as_numbers += [
         column
@@ -101,7 +99,7 @@ def read_people(
         and (name in numeric or not (others_as_text or _mostly_text(opened.sample[column])))
     ]
     _refuse_grouped_digits(opened, as_numbers)
-    numbers, texts = _columns(opened, as_numbers, findings)
+    numbers, texts = read_columns(opened, as_numbers, findings)
 
     def text(role: str) -> Column | None:
         return texts.pop(roles[role]) if role in roles else None
@@ -109,7 +107,7 @@ def read_people(
     rows = len(next(iter((numbers | texts).values())))
     ages, sampling = (numbers.pop(roles.get(role, -1), None) for role in ("age", "weight"))
     if sampling is not None and weights is None:
-        _refuse_body_weight(source, opened.names[roles["weight"]], sampling)
+        refuse_body_weight(source, opened.names[roles["weight"]], sampling)
     sexes = text("sex")
     return People(
         source=source,
@@ -118,7 +116,7 @@ def read_people(
         age_years=None
         if ages is None
         else np.where((ages >= 0) & (ages <= OLDEST_YEARS), ages, np.nan),
-        sex=None if sexes is None else _sexes(source, names[roles["sex"]], sexes, sex_codes),
+        sex=None if sexes is None else read_sexes(source, names[roles["sex"]], sexes, sex_codes),
         weights=sampling,
         strata=text("stratum"),
         psus=text("psu"),
@@ -127,7 +125,14 @@ def read_people(
     )
 
 
-def _open(table: TableOrPath, findings: Findings) -> Table:
+def distinct_names(table: Table) -> list[str]:
+    names = [tidy_name(name) for name in table.names]
+    if repeated := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(table.source, f"two columns are named {repeated[0]!r}", "rename one")
+    return names
+
+
+def open_people(table: TableOrPath, findings: Findings) -> Table:
     if isinstance(table, str | PathLike):
         return open_table(recognise(open_source(table_path(table)), findings)[1], findings)
     if not isinstance(table, pd.DataFrame):
@@ -140,7 +145,7 @@ def _open(table: TableOrPath, findings: Findings) -> Table:
     return open_frame(table.astype(dict.fromkeys(yes_or_no, "Float64")))
 
 
-def _roles(table: Table, names: list[str], weights: str | None) -> dict[str, int]:
+def find_roles(table: Table, names: list[str], weights: str | None) -> dict[str, int]:
     roles = {}
     for role, pattern in _ROLES.items():
         if role == "weight" and weights is not None:
@@ -191,7 +196,7 @@ def _refuse_grouped_digits(table: Table, columns: list[int]) -> None:
             break
 
 
-def _columns(
+def read_columns(
     table: Table, as_numbers: list[int], findings: Findings
 ) -> tuple[dict[int, Floats], dict[int, Column]]:
     as_text = [column for column in range(len(table.names)) if column not in as_numbers]
@@ -224,7 +229,7 @@ def _columns(
     )
 
 
-def _refuse_body_weight(source: str, name: str, weights: Floats) -> None:
+def refuse_body_weight(source: str, name: str, weights: Floats) -> None:
     known = weights[weights > 0]
     if not len(known) or tidy_name(name) not in ("weight", "weights"):
         return
@@ -237,7 +242,7 @@ def _refuse_body_weight(source: str, name: str, weights: Floats) -> None:
         )
 
 
-def _sexes(source: str, name: str, cells: Column, codes: SexCodes) -> NDArray[np.int8]:
+def read_sexes(source: str, name: str, cells: Column, codes: SexCodes) -> NDArray[np.int8]:
     encoded = cells.dictionary_encode()
     words = [_code(word) for word in encoded.dictionary.to_pylist()]
     meanings = _declared(codes)

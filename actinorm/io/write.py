@@ -33,14 +33,15 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) ->
 
 
 @contextmanager
-def atomic_file(path: Path) -> Iterator[IO[bytes]]:
+def atomic_file(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
     """Open a file that appears at `path` only if the block finishes."""
     partial = path.with_name(f".actinorm-{secrets.token_hex(6)}.partial")
     try:
         with partial.open("xb") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
         raise ActinormError(
@@ -66,14 +67,15 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
                 write_csv(table, file)
 
 
-def write_csv(table: pd.DataFrame, file: IO[bytes]) -> None:
+def write_csv(table: pd.DataFrame, file: IO[bytes], *, header: bool = True) -> None:
     """UTF-8 with ISO times; whole numbers have no `.0`, and missing values are empty.
 
     Built from Arrow's string functions: pandas takes ten times as long over a week of seconds,
     and Arrow's own writer quotes every time and name.
     """
     names = _csv_cells(pd.Series(table.columns, dtype=str)).to_pylist()
-    file.write(",".join(names).encode() + b"\n")
+    if header:
+        file.write(",".join(names).encode() + b"\n")
     for first in range(0, len(table), _ROWS_AT_A_TIME):
         rows = with_iso_times(table.iloc[first : first + _ROWS_AT_A_TIME])
         lines = pc.binary_join_element_wise(*(_csv_cells(rows[name]) for name in rows), ",")

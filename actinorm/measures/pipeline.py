@@ -58,7 +58,7 @@ def score(
     _check(counts, protocol)
     if isinstance(recording, Acceleration) or not protocol.keep_partial_minute:
         # The few counts of an incomplete minute would pass for a quiet whole one.
-        counts = _whole_minutes(counts)
+        counts = whole_minutes(counts)
     minutes = resum(counts, protocol.epoch_s, protocol.least_coverage)
     if protocol.least_coverage < 1 and minutes is not counts:
         _warn_of_scaling(counts, minutes, findings)
@@ -97,7 +97,7 @@ def _check(counts: Counts, protocol: Protocol) -> None:
         raise MismatchError(source, "it lasts less than a minute", "use a longer recording")
 
 
-def _whole_minutes(counts: Counts) -> Counts:
+def whole_minutes(counts: Counts) -> Counts:
     kept = len(counts) - len(counts) % (60 // counts.epoch_s)
     if kept == len(counts):
         return counts

@@ -148,8 +148,8 @@ def summarize(
     scored = score_with(recording, settings, findings, intensity=True)
     summary = summarize_scored(scored)
     if by_day:
-        return reported(days_table(scored, summary.days), scored, findings)
-    findings.warnings += _summary_warnings(scored, summary)
+        return reported(_days_table(scored, summary.days), scored, findings)
+    findings.warnings += summary_warnings(scored, summary)
     names = [name for name, metric in METRICS.items() if metric.scope != "day"]
     table = pd.DataFrame(
         {
@@ -161,12 +161,20 @@ def summarize(
     return reported(table, scored, findings)
 
 
-def days_table(scored: Scored, days: Days) -> pd.DataFrame:
-    """`day` is the local date on which a day starts, or its number when there is no clock."""
+def day_values(scored: Scored, days: Days) -> tuple[list[str | int], dict[str, Any]]:
+    """Each day's label, and its values. A label is the local date on which the day starts, or its
+    number when there is no clock."""
     start = scored.labels.minutes.start
-    count = len(days.valid)
-    labels = [str(start.date() + timedelta(days=i)) if start else i + 1 for i in range(count)]
-    values = days.values | {"valid_day": days.valid, "day_length_min": days.length_min}
+    numbers = range(len(days.valid))
+    labels: list[str | int] = [
+        str(start.date() + timedelta(i)) if start else i + 1 for i in numbers
+    ]
+    return labels, days.values | {"valid_day": days.valid, "day_length_min": days.length_min}
+
+
+def _days_table(scored: Scored, days: Days) -> pd.DataFrame:
+    labels, values = day_values(scored, days)
+    count = len(labels)
     names = [name for name, metric in METRICS.items() if metric.scope != "recording"]
     columns = np.array([values.get(name, np.full(count, np.nan)) for name in names])
     return pd.DataFrame(
@@ -183,7 +191,7 @@ def _units(names: list[str], scored: Scored) -> list[str]:
     return [METRICS[name].unit_for(scored.protocol.unit) for name in names]
 
 
-def _summary_warnings(scored: Scored, summary: Summary) -> list[str]:
+def summary_warnings(scored: Scored, summary: Summary) -> list[str]:
     protocol, days = scored.protocol, summary.days
     warnings = []
     valid_days = int(days.valid.sum())

@@ -48,10 +48,7 @@ def compare(
     Raises MismatchError for another site, another maker's counts, an age out of range, a missing
     axis or no valid day. Lesser mismatches are issued as ActinormWarning.
     """
-    if not isinstance(central_percent, Real) or not 50 <= central_percent < 100:
-        raise OptionError(
-            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
-        )
+    check_central(central_percent)
     recordings = _listed(recording)
     if not recordings:
         raise OptionError("compare", "no recording is given", "give at least one")
@@ -59,10 +56,17 @@ def compare(
     chosen = [one if isinstance(one, Reference) else load_reference(one) for one in named]
     ages, sexes = _each("--age", age, len(recordings)), _each("--sex", sex, len(recordings))
     people = [
-        _compare_one(as_recording(one), (years, their_sex, site), chosen, float(central_percent))
+        compare_one(as_recording(one), (years, their_sex, site), chosen, float(central_percent))
         for one, years, their_sex in zip(recordings, ages, sexes, strict=True)
     ]
     return Comparison(central_percent=float(central_percent), _people=_distinct(people))
+
+
+def check_central(central_percent: float) -> None:
+    if not isinstance(central_percent, Real) or not 50 <= central_percent < 100:
+        raise OptionError(
+            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
+        )
 
 
 def _listed(given: Any) -> list[Any]:
@@ -86,9 +90,15 @@ def _distinct(people: list[Compared]) -> tuple[Compared, ...]:
     )
 
 
-def _compare_one(
-    recording: Recording, given: tuple[Any, Any, Any], named: list[Reference], central: float
+def compare_one(
+    recording: Recording,
+    given: tuple[Any, Any, Any],
+    named: list[Reference],
+    central: float,
+    *,
+    all_needed: bool = True,
 ) -> Compared:
+    """`given` is the age, sex and site. Unless `all_needed`, named references may be passed over."""
     source = recording.metadata.source
     findings = Findings()
     person = identify(recording.metadata, *given, findings)
@@ -102,7 +112,7 @@ def _compare_one(
             results.append(_against(scored, reference, person, central, own))
         except MismatchError as refusal:
             # Of those that suit the site, use the ones that can be; a named one has to be.
-            if named:
+            if named and all_needed:
                 raise
             refusals.append(refusal)
             own = Findings(warnings=[f"{reference.about.name} is not used: {refusal.cause}"])

@@ -1,0 +1,93 @@
+"""`cohort`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import actinorm
+from actinorm.cli.options import takes_reading, takes_settings
+from actinorm.cli.terminal import EXIT_SOME_FAILED, say
+
+
+def _option(flag: str, placeholder: str, text: str) -> Any:
+    return typer.Option(flag, metavar=placeholder, help=text)
+
+
+@takes_reading
+@takes_settings(
+    "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
+)
+def cohort(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FOLDER_OR_MANIFEST", help="Recordings, or a table that lists them."
+        ),
+    ],
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where the tables and report go.")
+    ],
+    reading: Any,
+    settings: Any,
+    group: Annotated[
+        str | None, _option("--group", "COLUMN", "Compare people by this column.")
+    ] = None,
+    jobs: Annotated[
+        int | None, _option("--jobs", "N", "Local processes.  [default: all cores]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler.")
+    ] = None,
+    reference: Annotated[
+        list[str] | None,
+        _option("--reference", "NAME_OR_FILE", "[default: all shipped ones that suit]"),
+    ] = None,
+    central: Annotated[
+        float, _option("--central", "PERCENT", "The share who count as normal.")
+    ] = 95,
+    descriptors: Annotated[
+        bool, typer.Option("--descriptors", help="Score the descriptors too.")
+    ] = False,
+    sex_codes: Annotated[
+        str | None, _option("--sex-codes", "CODES", "Like 1=male,2=female.")
+    ] = None,
+    weights: Annotated[
+        str | None, _option("--weights", "COLUMN", "Sampling weights, or none.")
+    ] = None,
+    birth_order: Annotated[
+        str | None, _option("--birth-order", "ORDER", "dmy or mdy, for dates of birth.")
+    ] = None,
+) -> None:
+    """Summarise and score many people, into tables and a report."""
+    if settings.pop("diary"):
+        raise actinorm.OptionError("--diary", "each person has their own", "add a column `diary`")
+    try:
+        result = actinorm.run_cohort(
+            source,
+            folder,
+            group=group,
+            reference=reference or None,
+            central_percent=central,
+            descriptors=descriptors,
+            sex_codes=sex_codes,
+            weights=weights,
+            birth_order=birth_order,
+            jobs=jobs,
+            scheduler=scheduler,
+            reading=reading,
+            **settings,
+        )
+    except KeyboardInterrupt:
+        say("note", "interrupted; the same command resumes")
+        raise
+    status = result.table("subjects", ["excluded", "not_scored"])
+    failed = len(result.failures)
+    say(
+        "note",
+        f"{len(status):,} summarised, {status['excluded'].isna().sum():,} included and "
+        f"{status['not_scored'].isna().sum():,} scored; see {folder / 'report.html'}",
+    )
+    if failed:
+        say("warning", f"{failed:,} file(s) could not be used; see {folder / 'failures.csv'}")
+        raise typer.Exit(EXIT_SOME_FAILED)

@@ -1,0 +1,298 @@
+"""A manifest as people type it. All of it is checked, and every problem is listed together."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from actinorm import clock
+from actinorm.cohort.members import Data, Member, Roster, as_data, ids_of, shown_name
+from actinorm.errors import ActinormError, InputError, ManifestError
+from actinorm.io import people
+from actinorm.io.cells import spelling
+from actinorm.io.table.date_order import ambiguous_date, possible_orders, shows_order
+from actinorm.io.table.stamp_text import parse_stamps
+from actinorm.recording import Findings
+from actinorm.wearer import OLDEST_YEARS, SEXES, parse_site
+
+_Value = TypeVar("_Value")
+
+_ROLES = {
+    "file": r"files?|file_?name|(file_?)?path|recording|archivo|fichero|fichier|datei",
+    "born": r"dob|born|birth_?(date|day)|date_of_birth|fecha_(de_)?nacimiento|geburtsdatum",
+    "site": r"(wear_)?site",
+    "tz": r"tz|time_?zone",
+    "diary": r"(sleep_)?diary",
+    "height": r"(height|stature|altura|estatura|talla)(_c?m)?",
+    "mass": r"(body_)?(mass|peso)(_kg)?|(body_)?weight_kg|body_weight",
+    "bmi": r"bmi|imc",
+}
+_SPREADSHEET_ZERO = date(1899, 12, 30)
+
+
+@dataclass
+class _Sheet:
+    """The manifest's cells as text, by role or by name, and what is wrong with them so far."""
+
+    source: str
+    cells: dict[str, list[str]]
+    titles: dict[str, str]
+    rows: int
+    problems: list[tuple[int, str]] = field(default_factory=list)
+
+    def parsed(self, role: str, parse: Callable[[str], _Value]) -> list[_Value | None]:
+        """Each cell through `parse`, whose refusals are noted; None where empty or refused."""
+
+        @cache
+        def outcome(cell: str) -> _Value | Exception | None:
+            try:
+                return None if spelling.is_missing(cell) else parse(cell)
+            except (ValueError, ActinormError) as error:
+                return error
+
+        values: list[_Value | None] = []
+        for row, cell in enumerate(self.cells.get(role, [""] * self.rows), 1):
+            value = outcome(cell)
+            if isinstance(value, Exception):
+                why = value.remedy if isinstance(value, ActinormError) else value
+                self.problems.append((row, f"{role} {cell[:60]!r} is not understood; {why}"))
+            values.append(None if isinstance(value, Exception) else value)
+        return values
+
+    def refuse(self, error: ActinormError) -> None:
+        self.problems.append((0, f"{error.cause}; {error.remedy}"))
+
+
+def read_manifest(
+    manifest: Path | pd.DataFrame,
+    findings: Findings,
+    *,
+    group: str | None,
+    sex_codes: people.SexCodes,
+    weights: str | None,
+    date_order: str | None,
+) -> Roster:
+    """Paths are relative to the manifest. In a DataFrame, `file` may also hold records."""
+    folder = manifest.parent if isinstance(manifest, Path) else Path()
+    manifest, records = _without_records(manifest)
+    sheet = _open(manifest, weights, findings)
+    files = sheet.cells["file"]
+    data = [
+        records[row] if row in records else _existing(sheet, row + 1, "file", cell, folder)
+        for row, cell in enumerate(files)
+    ]
+    diaries = [
+        _existing(sheet, row, "diary", cell, folder) if cell else None
+        for row, cell in enumerate(sheet.cells.get("diary", [""] * sheet.rows), 1)
+    ]
+    facts = {
+        "id": _ids(sheet, files),
+        "age_years": sheet.parsed("age", _within(0, OLDEST_YEARS, "years")),
+        "born": _births(sheet, date_order),
+        "sex": _sexes(sheet, sex_codes),
+        "site": sheet.parsed("site", parse_site),
+        "tz": sheet.parsed("tz", lambda cell: cell if clock.parse_zone(cell) else cell),
+        "file": files,
+        "data": data,
+        "diary": diaries,
+    }
+    columns = _design(sheet, weights) | _body(sheet) | _others(sheet)
+    if group and group not in {*columns, "sex", "site", *(["bmi_group"] * ("bmi" in columns))}:
+        choices = ", ".join(["sex", *columns])
+        sheet.problems.append((0, f"it has no column {group!r} to group by; choose from {choices}"))
+    _raise_problems(sheet)
+    if repeated := len(data) - len({one if isinstance(one, Path) else id(one) for one in data}):
+        findings.warnings.append(f"{repeated:,} row(s) name a file that another row names too")
+    members = [
+        Member(**dict(zip(facts, row, strict=True))) for row in zip(*facts.values(), strict=True)
+    ]
+    inputs = (manifest,) if isinstance(manifest, Path) else ()
+    return Roster(source=sheet.source, members=members, columns=columns, inputs=inputs)
+
+
+def _without_records(manifest: Path | pd.DataFrame) -> tuple[Path | pd.DataFrame, dict[int, Data]]:
+    if isinstance(manifest, Path) or "file" not in manifest:
+        return manifest, {}
+    cells = manifest["file"].tolist()
+    known = {
+        row: one for row, one in enumerate(cells) if one is not None and not isinstance(one, float)
+    }
+    data = {row: as_data(one, Path()) for row, one in known.items()}
+    names = [shown_name(known[row]) if row in known else "" for row in range(len(cells))]
+    records = {row: one for row, one in data.items() if not isinstance(one, Path)}
+    return manifest.assign(file=names), records
+
+
+def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings) -> _Sheet:
+    table = people.open_people(manifest, findings)
+    names = people.distinct_names(table)
+    roles = {column: role for role, column in people.find_roles(table, names, weights).items()}
+    for role, pattern in _ROLES.items():
+        # A column `weight` that is not the survey's is the body's.
+        pattern += "|weight" * (role == "mass")
+        found = [
+            c for c, name in enumerate(names) if re.fullmatch(pattern, name) and c not in roles
+        ]
+        roles |= {names.index(role) if role in names else found[0]: role} if found else {}
+    if "file" not in roles.values():
+        raise InputError(
+            table.source,
+            "it is not a manifest: it has no column `file`",
+            "give a folder of recordings, or a table with a row for each person",
+        )
+    _, texts = people.read_columns(table, [], findings)
+    keys = {column: roles.get(column, name) for column, name in enumerate(names) if name}
+    cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
+    titles = {key: names[column] for column, key in keys.items()}
+    return _Sheet(table.source, cells, titles, len(cells["file"]))
+
+
+def _existing(sheet: _Sheet, row: int, role: str, cell: str, folder: Path) -> Path:
+    # A manifest typed on Windows keeps working elsewhere.
+    paths = [as_data(text, folder) for text in dict.fromkeys([cell, cell.replace("\\", "/")])]
+    for path in paths if cell and "\0" not in cell else ():
+        if isinstance(path, Path) and len(str(path)) < 4_000 and path.is_file():
+            return path
+    problem = f"{role} {cell[:80]!r} is not there" if cell else "it names no file"
+    sheet.problems.append((row, f"{problem}; paths are relative to the manifest"))
+    return folder
+
+
+def _ids(sheet: _Sheet, files: list[str]) -> list[str]:
+    ids = sheet.cells.get("id") or ids_of(files)
+    if "id" not in sheet.cells and len(set(ids)) < len(ids):
+        ids = [str(row) for row in range(1, len(ids) + 1)]
+    first_rows: dict[str, int] = {}
+    for row, name in enumerate(ids, 1):
+        if not name and "id" in sheet.cells:
+            sheet.problems.append((row, "it has no id; fill it in"))
+        elif first_rows.setdefault(name, row) != row:
+            sheet.problems.append(
+                (row, f"id {name!r} is also in row {first_rows[name]}; rename one")
+            )
+    return ids
+
+
+def _within(low: float, high: float, unit: str) -> Callable[[str], float]:
+    def parse(cell: str) -> float:
+        value = spelling.number(cell)
+        if value is None or not low <= value <= high:
+            raise ValueError(f"give a number from {low:g} to {high:g} {unit}".rstrip())
+        return value
+
+    return parse
+
+
+def _sexes(sheet: _Sheet, codes: people.SexCodes) -> list[str | None]:
+    words = sorted(set(sheet.cells.get("sex", ())))
+    try:
+        found = people.read_sexes(
+            sheet.source, sheet.titles.get("sex", ""), pa.array(words, pa.string()), codes
+        )
+    except InputError as error:
+        sheet.refuse(error)
+        return [None] * sheet.rows
+    meanings = dict(zip(words, found.tolist(), strict=True))
+
+    def parse(cell: str) -> str:
+        if meanings[cell] == people.UNKNOWN_SEX:
+            raise ValueError("give female or male, leave it empty, or use --sex-codes")
+        return SEXES[meanings[cell]]
+
+    return sheet.parsed("sex", parse)
+
+
+def _births(sheet: _Sheet, order: str | None) -> list[date | None]:
+    typed = [cell for cell in sheet.cells.get("born", ()) if not shows_order(cell)]
+    orders = [order] if order else possible_orders(typed[0]) if typed else ["ymd"]
+    readings = {one: parse_stamps(pa.array(typed, pa.string()), one).wall_us for one in orders}
+    most = max(np.isfinite(us).sum() for us in readings.values())
+    orders = [one for one in orders if np.isfinite(readings[one]).sum() == most]
+    if not np.array_equal(readings[orders[0]], readings[orders[-1]], equal_nan=True):
+        error = ambiguous_date(sheet.source, typed[0], orders)
+        sheet.problems.append((0, f"{error.cause}; {error.remedy}".replace("--date", "--birth")))
+
+    def parse(cell: str) -> date:
+        if re.fullmatch(r"\d{5}([.,]0+)?", cell):  # a spreadsheet's day number
+            return _SPREADSHEET_ZERO + timedelta(days=int(cell[:5]))
+        wall_us = parse_stamps(pa.array([cell]), orders[0]).wall_us[0]
+        if math.isnan(wall_us) or not re.search(r"\d{4}", cell):
+            raise ValueError("write it like 1980-03-27, with all four digits of the year")
+        return (clock.UNIX_EPOCH + timedelta(microseconds=wall_us)).date()
+
+    return sheet.parsed("born", parse)
+
+
+_Columns = dict[str, list[float | None] | list[str | None]]
+
+
+def _design(sheet: _Sheet, weights: str | None) -> _Columns:
+    """A survey's weight, stratum and PSU: each is there for everyone, or for nobody."""
+    columns: _Columns = {}
+    if "weight" in sheet.cells:
+        columns["weight"] = values = sheet.parsed("weight", _within(0, 1e12, ""))
+        if weights is None and not sheet.cells.keys() & {"stratum", "psu"}:
+            try:
+                people.refuse_body_weight(
+                    sheet.source, sheet.titles["weight"], np.array(values, float)
+                )
+            except InputError as error:
+                sheet.refuse(error)
+                return columns
+    for role in ("stratum", "psu"):
+        if role in sheet.cells:
+            columns[role] = sheet.parsed(role, lambda cell: re.sub(r"\.0+$", "", cell))
+    for role in columns:
+        for row, cell in enumerate(sheet.cells[role], 1):
+            if spelling.is_missing(cell):
+                sheet.problems.append((row, f"it has no {role}; fill it in, or drop the column"))
+    return columns
+
+
+def _body(sheet: _Sheet) -> _Columns:
+    if "bmi" in sheet.cells:
+        return {"bmi": sheet.parsed("bmi", _within(5, 200, "kg/m2"))}
+    if not {"height", "mass"} <= sheet.cells.keys():
+        return {}
+
+    def height_m(cell: str) -> float:
+        value = spelling.number(cell) or 0
+        if not (0.4 <= value <= 2.6 or 40 <= value <= 260):
+            raise ValueError("give it in cm or in m")
+        return value / 100 if value >= 40 else value
+
+    heights, masses = sheet.parsed("height", height_m), sheet.parsed("mass", _within(2, 700, "kg"))
+    pairs = zip(heights, masses, strict=True)
+    return {"bmi": [mass / height**2 if height and mass else None for height, mass in pairs]}
+
+
+def _others(sheet: _Sheet) -> _Columns:
+    """Carried along: as numbers if every cell is one, and otherwise as the text that was typed."""
+    used = {"id", "age", "sex", "weight", "stratum", "psu", "file", "born", "site", "diary", "bmi"}
+    columns: _Columns = {}
+    for key, cells in sheet.cells.items():
+        filled = {cell for cell in cells if not spelling.is_missing(cell)}
+        if key in used:
+            continue
+        if filled and all(spelling.is_number(c) and not re.match(r"0\d|\d{16}", c) for c in filled):
+            columns[sheet.titles[key]] = [
+                spelling.number(c) if c in filled else None for c in cells
+            ]
+        else:
+            columns[sheet.titles[key]] = [cell or None for cell in cells]
+    return columns
+
+
+def _raise_problems(sheet: _Sheet) -> None:
+    if sheet.problems:
+        ordered = sorted(sheet.problems, key=lambda problem: problem[0])
+        lines = [f"row {row}: {text}" if row else text for row, text in ordered]
+        raise ManifestError(sheet.source, lines)

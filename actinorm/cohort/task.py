@@ -1,0 +1,220 @@
+"""One person's work. It runs in a worker, and gives plain values that JSON can hold."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, cast
+
+import numpy as np
+
+import actinorm
+from actinorm import clock, errors
+from actinorm.cohort.members import Member
+from actinorm.compute import limited_to_one_thread
+from actinorm.counts import to_counts
+from actinorm.errors import ActinormError, InputError
+from actinorm.io import read
+from actinorm.measures.metrics import descriptor_parts
+from actinorm.measures.pipeline import Scored, fullest_channel, whole_minutes
+from actinorm.measures.settings import Settings, score_with
+from actinorm.measures.summary import Summary, summarize_scored
+from actinorm.measures.tables import day_values, summary_warnings
+from actinorm.measures.wall_clock import wall_minutes
+from actinorm.norms.compare import compare_one
+from actinorm.norms.comparison import COLUMNS
+from actinorm.norms.reference import Reference
+from actinorm.norms.shipped import load_reference, shipped_for
+from actinorm.recording import Acceleration, Counts, Findings, Metadata, Recording
+from actinorm.wearer import age_in
+
+# A person's row, and their rows of the other tables by column; or `failure`, a cause and a remedy.
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What is the same for everyone. `references` are names or files; none means the shipped."""
+
+    reading: dict[str, Any]
+    settings: dict[str, Any]
+    references: tuple[str, ...]
+    central_percent: float
+    descriptors: bool
+    version: str = actinorm.__version__
+
+
+def failure(cause: str, remedy: str) -> Result:
+    return {"failure": [errors.one_line(cause), errors.one_line(remedy)]}
+
+
+def process(member: Member, job: Job) -> Result:
+    if job.version != actinorm.__version__:
+        return failure(
+            f"its worker has actinorm {actinorm.__version__}, not {job.version}",
+            "install the same version everywhere",
+        )
+    try:
+        with limited_to_one_thread(), errors.silenced():
+            return _process(member, job)
+    except ActinormError as error:
+        return failure(error.cause, error.remedy)
+    except MemoryError:
+        return failure("it needs more memory than there is", "run fewer --jobs")
+    # One person's surprise must not cost the rest of the cohort.
+    except Exception as error:
+        return failure(f"actinorm failed on it ({error!r:.200})", "please report this as a bug")
+
+
+def _process(member: Member, job: Job) -> Result:
+    recording = _read(member, job)
+    findings = Findings()
+    metadata = _with_wearer(recording, member, findings)
+    recording = replace(recording, metadata=metadata)
+    settings = cast(Settings, job.settings | {"diary": member.diary})
+    if isinstance(recording, Acceleration) and _counts_serve_for_all(job):
+        recording = whole_minutes(to_counts(recording, epoch_s=1))
+    scored = score_with(recording, settings, findings, intensity=True)
+    summary = summarize_scored(scored)
+    findings.warnings += summary_warnings(scored, summary)
+    scores, not_scored = _scores(recording, job, findings)
+    bounds = scored.protocol.cut_points
+    valid_days, fewest = int(summary.days.valid.sum()), scored.protocol.fewest_valid_days
+    warnings = dict.fromkeys([*scored.counts.metadata.warnings, *findings.warnings])
+    subject = {
+        "age": metadata.age_years,
+        "sex": metadata.sex,
+        "site": metadata.site,
+        "count_unit": scored.protocol.unit,
+        "cutpoints": bounds[0].name if bounds else None,
+        "excluded": f"under {fewest} valid days" if valid_days < fewest else None,
+        "not_scored": not_scored,
+        "warnings": " | ".join(warnings) or None,
+    }
+    return {
+        "subjects": subject | {name: _plain(value) for name, value in summary.values.items()},
+        "scores": scores,
+        "days": _days(scored, summary),
+        "profiles": _profile(scored),
+    }
+
+
+def _counts_serve_for_all(job: Job) -> bool:
+    """Then a raw file is decoded once, and not once for the summary and again for the scores."""
+    protocols = [_reference(name, job.descriptors).protocol for name in job.references]
+    enmo = "hildebrand" in str(job.settings.get("cutpoints")).lower()
+    enmo |= any(one.channel == "enmo" for protocol in protocols for one in protocol.cut_points)
+    return not (enmo or job.settings.get("lfe") or any(protocol.lfe for protocol in protocols))
+
+
+def _read(member: Member, job: Job) -> Recording:
+    if isinstance(member.data, Acceleration | Counts):
+        if member.tz and member.data.start:
+            return replace(
+                member.data, start=clock.in_zone(member.data.start, clock.parse_zone(member.tz))
+            )
+        return member.data
+    own = {"tz": member.tz, "site": member.site}
+    return read(member.data, **job.reading | {name: value for name, value in own.items() if value})
+
+
+def _with_wearer(recording: Recording, member: Member, findings: Findings) -> Metadata:
+    """The manifest overrules the file."""
+    metadata, age_years = recording.metadata, member.age_years
+    if age_years is None and member.born:
+        age_years = age_in(None, member.born, recording.start)
+        if age_years is None:
+            raise InputError(
+                member.file,
+                "its start and the date of birth give no age",
+                "check both, or give the age in the manifest",
+            )
+    for name, given, stored in (
+        ("age", age_years and math.floor(age_years), metadata.age_years),
+        ("sex", member.sex, metadata.sex),
+    ):
+        if given is not None and stored not in (None, given):
+            findings.warnings.append(
+                f"the file gives the {name} as {stored}, the manifest as {given}"
+            )
+    return replace(
+        metadata,
+        age_years=metadata.age_years if age_years is None else age_years,
+        sex=member.sex or metadata.sex,
+        site=member.site or metadata.site,
+    )
+
+
+@lru_cache(maxsize=16)
+def _reference(name: str, descriptors: bool) -> Reference:
+    reference = load_reference(name)
+    if descriptors:
+        return reference
+    return replace(
+        reference,
+        protocol=replace(reference.protocol, descriptors=None),
+        centiles={k: v for k, v in reference.centiles.items() if not descriptor_parts(k[0])},
+        spreads={k: v for k, v in reference.spreads.items() if not descriptor_parts(k)},
+    )
+
+
+def _scores(
+    recording: Recording, job: Job, findings: Findings
+) -> tuple[dict[str, list[Any]], str | None]:
+    metadata = recording.metadata
+    facts = {"age": metadata.age_years, "sex": metadata.sex, "site": metadata.site}
+    if unknown := [name for name, value in facts.items() if value is None]:
+        return {}, "no " + " or ".join(unknown)
+    try:
+        names = job.references or [one.about.name for one in shipped_for("", str(metadata.site))]
+        references = [_reference(name, job.descriptors) for name in names]
+        compared = compare_one(
+            recording,
+            (metadata.age_years, metadata.sex, metadata.site),
+            [one for one in references if one.centiles or one.spreads],
+            job.central_percent,
+            all_needed=False,
+        )
+    except ActinormError as refusal:
+        # Without the person's own figures, so that a report can count people by reason.
+        return {}, refusal.cause.partition(": the most wear")[0]
+    findings.warnings += compared.warnings
+    columns: dict[str, list[Any]] = {name: [] for name in COLUMNS}
+    for against in compared.against:
+        for name, values in columns.items():
+            values += map(_plain, against.rows[name].tolist())
+    return columns, None
+
+
+def _plain(value: object) -> object:
+    return None if value != value else value
+
+
+def _days(scored: Scored, summary: Summary) -> dict[str, list[Any]]:
+    labels, values = day_values(scored, summary.days)
+    columns = {name: [*map(_plain, v.astype(float).tolist())] for name, v in values.items()}
+    return {"day": [str(label) for label in labels], **columns}
+
+
+def _profile(scored: Scored) -> dict[str, list[Any]]:
+    """Mean counts in each hour of the local clock, over the worn minutes of valid days."""
+    labels = scored.labels
+    minutes = labels.minutes
+    used = labels.worn & labels.valid_days[labels.day_of_minutes()]
+    if minutes.start is None or not used.any():
+        return {}
+    channel = (
+        "axis1"
+        if scored.protocol.site == "hip" and minutes.has_channel("axis1")
+        else fullest_channel(minutes)
+    )
+    hour = (wall_minutes(minutes.start, len(minutes)) // 60 % 24)[used]
+    worn_min = np.bincount(hour, minlength=24)
+    means = np.bincount(hour, minutes.channel(channel)[used], 24) / np.where(
+        worn_min, worn_min, np.nan
+    )
+    return {
+        "hour": list(range(24)),
+        "channel": [channel] * 24,
+        "counts_per_minute": [*map(_plain, means.tolist())],
+        "worn_min": worn_min.tolist(),
+    }

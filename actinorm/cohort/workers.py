@@ -1,0 +1,157 @@
+"""Runs people's tasks in local processes or on Dask. A worker's death costs one person at most."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Generator, Sequence
+from concurrent import futures
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from actinorm.cohort.members import Member
+from actinorm.cohort.task import Job, Result, failure, process
+from actinorm.errors import ActinormError, OptionError
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+# The first death may not have been the task's doing.
+_ATTEMPTS = 2
+_KILLED = failure("it killed its worker", "check that it is a recording, and that memory suffices")
+_CONNECT_S = 20
+_WITHOUT_WORKERS_S = 900
+
+# A member's position, and their result.
+Finished = Generator[tuple[int, Result], None, None]
+
+
+def run_locally(members: Sequence[Member], job: Job, jobs: int) -> Finished:
+    """Each process is a pool of its own with one task in hand, so the culprit of a death is known.
+
+    loky, unlike multiprocessing, does not run the user's script again in every worker.
+    """
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    waiting = iter(range(len(members)))
+    running: dict[Any, tuple[int, int, Any]] = {}
+    pools = set()
+
+    def new_pool() -> Any:
+        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+        pools.add(pool)
+        return pool
+
+    def submit(position: int | None, attempt: int, pool: Any) -> None:
+        if position is not None:
+            try:
+                future = pool.submit(process, members[position], job)
+            except BrokenProcessPool:  # it died while idle
+                future = (pool := new_pool()).submit(process, members[position], job)
+            running[future] = position, attempt, pool
+
+    try:
+        for _ in range(min(jobs, len(members))):
+            submit(next(waiting), 1, new_pool())
+        while running:
+            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+                position, attempt, pool = running.pop(future)
+                died = isinstance(future.exception(), BrokenProcessPool)
+                if died:
+                    pool.shutdown(kill_workers=True)
+                    pools.remove(pool)
+                    pool = new_pool()
+                if died and attempt < _ATTEMPTS:
+                    submit(position, attempt + 1, pool)
+                    continue
+                submit(next(waiting, None), 1, pool)
+                yield position, _KILLED if died else _result(future)
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=bool(running))
+
+
+def _result(future: Any) -> Result:
+    if error := future.exception():
+        return failure(f"it could not be sent to a worker ({error!r:.200})", "give it as a file")
+    return dict(future.result())
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def run_on_dask(members: Sequence[Member], job: Job, address: str) -> Finished:
+    """A few tasks for each worker thread are in hand at a time, so memory stays flat."""
+    try:
+        from distributed import Client, KilledWorker, wait
+    except ImportError as error:
+        raise OptionError(
+            "--scheduler", "Dask is not installed", 'add the extra: pip install "actinorm[cluster]"'
+        ) from error
+
+    waiting = iter(range(len(members)))
+    running: dict[Any, int] = {}
+    suspects: list[int] = []
+    with ExitStack() as stack:
+        try:
+            client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise ActinormError(
+                address, "no Dask scheduler answers there", "start one, or check the address"
+            ) from error
+
+        def submit(position: int) -> None:
+            # As one callable, so that Dask does not take the records apart looking for futures.
+            running[client.submit(partial(process, members[position], job), pure=False)] = position
+
+        threads, looked = 1, 0.0
+        while True:
+            if time.monotonic() - looked > 2:
+                threads, looked = _threads(client, address), time.monotonic()
+            while len(running) < 3 * threads and (position := next(waiting, None)) is not None:
+                submit(position)
+            # Tasks that only shared a worker with a killer get another try, each on its own.
+            alone = not running
+            if alone and not suspects:
+                return
+            if alone:
+                submit(suspects.pop())
+            while not (done := _finished(wait, running)):
+                _threads(client, address)
+            for future in done:
+                position, error = running.pop(future), future.exception()
+                if isinstance(error, KilledWorker) and not alone:
+                    suspects.append(position)
+                else:
+                    yield position, _KILLED if isinstance(error, KilledWorker) else _result(future)
+
+
+def _finished(wait: Any, running: dict[Any, int]) -> set[Any]:
+    try:
+        return set(wait(list(running), timeout=5, return_when="FIRST_COMPLETED").done)
+    except TimeoutError:
+        return set()
+
+
+def _threads(client: Any, address: str) -> int:
+    """How many tasks the cluster can run at once. Waits for workers, as in a batch queue."""
+    try:
+        client.wait_for_workers(1, timeout=_WITHOUT_WORKERS_S)
+        return max(1, sum(client.nthreads().values()))
+    except (TimeoutError, OSError, RuntimeError) as error:
+        raise ActinormError(
+            address,
+            "the cluster has no workers, or its scheduler is gone",
+            "start them and run the same command, which resumes",
+        ) from error
