@@ -21,6 +21,7 @@ from actinorm.recording import Floats
 
 FEWEST_EPOCHS = 20
 _DETAIL_EPOCHS = 5
+_EPOCHS_PER_PART = 15
 
 
 def match_epochs(stored: Floats, epoch_s: int, sliding: Trace) -> tuple[Piece, float] | None:
@@ -47,22 +48,39 @@ def match_epochs(stored: Floats, epoch_s: int, sliding: Trace) -> tuple[Piece, f
     lead = _weight(line, probe, target) - max(0, *(_weight(fit, probe, target) for fit in rivals))
     if n < FEWEST_EPOCHS or r <= 0 or lead < ENOUGH_EVIDENCE:
         return None
+    if not _holds_throughout(line, probe, target):
+        return None
     from_s, to_s = overlap_s(line, probe.duration_s, sliding.duration_s)
     return Piece(float(from_s), float(to_s), line), _match(line, probe, target)[0]
 
 
-def _match(line: Line, probe: Trace, target: Trace, span: int = 0) -> tuple[float, int]:
-    """Pearson's r along a line, of the detail if given its `span`; and the number of epochs."""
+def _paired(line: Line, probe: Trace, target: Trace, span: int) -> Floats:
+    """Two rows: the epochs in the overlap, and the target's. With a `span`, only their detail."""
     from_s, to_s = overlap_s(line, probe.duration_s, target.duration_s)
     rows = np.arange(int(from_s / probe.step_s), int(to_s / probe.step_s))
     if len(rows) < FEWEST_EPOCHS:
-        return 0.0, 0
+        return np.full((2, 1), np.nan)
     # Middles are matched, since a rate error also changes the length of an epoch.
     half_s = probe.step_s / 2
     pair = [probe.values[rows], target.at(line(rows * probe.step_s + half_s) - half_s)]
-    first, second = (np.asarray(detail(v, span) if span else v, dtype=np.float64) for v in pair)
+    return np.array([detail(values, span) if span else values for values in pair], np.float64)
+
+
+def _match(line: Line, probe: Trace, target: Trace, span: int = 0) -> tuple[float, int]:
+    """Pearson's r along a line, and the number of epochs that it rests on."""
+    first, second = _paired(line, probe, target, span)
     r, shared = correlate(first, second, ENVELOPE.noise / 10)
     return float(r[0]), int(shared[0])
+
+
+def _holds_throughout(line: Line, probe: Trace, target: Trace) -> bool:
+    """Whether each part that varies matches half as well as the best. After a jump it does not."""
+    pair = _paired(line, probe, target, _DETAIL_EPOCHS)
+    pair = pair[:, np.isfinite(pair).all(axis=0)]
+    parts = np.array_split(pair, np.clip(pair.shape[1] // _EPOCHS_PER_PART, 1, 10), axis=1)
+    varied = [part for part in parts if part.std() > pair.std() / 3]
+    r = [correlate(part[0], part[1], ENVELOPE.noise / 10)[0][0] for part in varied]
+    return bool(r and min(r) >= max(r) / 2)
 
 
 def _weight(line: Line, probe: Trace, target: Trace) -> float:

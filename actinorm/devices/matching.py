@@ -19,9 +19,15 @@ from actinorm.devices.tracking import (
 from actinorm.recording import Findings, Floats
 
 MAGNITUDES = Scale(
-    window_s=8, reach_s=12, noise=0.005, most_noise=0.025, step_cost=0.25, jump_cost=2
+    window_s=8,
+    short_window_s=2,
+    reach_s=12,
+    noise=0.005,
+    most_noise=0.025,
+    step_cost=0.25,
+    jump_cost=2,
 )
-COUNTS = Scale(window_s=30, reach_s=20, noise=0.1, step_cost=0.15, jump_cost=2)
+COUNTS = Scale(window_s=30, short_window_s=12, reach_s=20, noise=0.1, step_cost=0.15, jump_cost=2)
 
 # Short windows can chase chance, so they are believed only when they match this well.
 _CLOSE_R = 0.75
@@ -48,7 +54,7 @@ def match(
     tolerance_s = 1.5 * probe.step_s
     # Packets lost every few seconds blur a whole window.
     if len(best[1]) > 1 or share_astray(*best, tolerance_s) > 0:
-        short = replace(scale, window_s=2 if scale is MAGNITUDES else 12, reach_s=scale.reach_s / 3)
+        short = replace(scale, window_s=scale.short_window_s, reach_s=scale.reach_s / 3)
         closer = _again(best[1], probe, target, short)
         closer = closer and _again(closer[1], probe, target, short)
         if closer and _is_better(closer[1], best[1], probe, target):
@@ -70,8 +76,10 @@ def _again(
     """
     windows, moving = cut_up(probe, scale)
     guide_s = guide(pieces, windows.middle_s)
-    chosen = (moving | _moves_at(target, guide_s, scale)) & (guide_s > 0)
-    chosen &= (guide_s < target.duration_s) & np.isfinite(windows.values).any(axis=1)
+    chosen = (moving | _moves_at(target, guide_s, scale)) & np.isfinite(windows.values).any(axis=1)
+    # A gap in the target is no disagreement.
+    chosen &= np.isfinite(target.values[_rows(guide_s / target.step_s, len(target.values))])
+    chosen &= (guide_s > 0) & (guide_s < target.duration_s)
     if chosen.sum() < FEWEST_WINDOWS:
         return None
     track = follow(windows.only(chosen), target, guide_s[chosen], pieces[0].line.slope, scale)
@@ -82,11 +90,12 @@ def _again(
 def _moves_at(trace: Trace, time_s: Floats, scale: Scale) -> NDArray[np.bool_]:
     """Whether the trace moves throughout the window around each time."""
     moving = np.append(cut_up(trace, scale)[1], False)
-    first, last = (
-        np.clip(time_s / scale.window_s + side, 0, len(moving) - 1).astype(np.intp)
-        for side in (-0.5, 0.5)
-    )
+    first, last = (_rows(time_s / scale.window_s + side, len(moving)) for side in (-0.5, 0.5))
     return np.asarray(moving[first] & moving[last])
+
+
+def _rows(places: Floats, length: int) -> NDArray[np.intp]:
+    return np.asarray(np.clip(places, 0, length - 1), dtype=np.intp)
 
 
 def _is_better(new: list[Piece], old: list[Piece], probe: Trace, target: Trace) -> bool:

@@ -13,8 +13,8 @@ from actinorm.devices.tracking import Track, evidence
 from actinorm.recording import Floats
 from actinorm.runs import long_runs
 
-# Under a sample at 30 Hz. Smaller changes of lag are left to the slope.
-_SMALLEST_JUMP_S = 0.02
+# Smaller changes of lag are left to the slope: 0.02 s for magnitudes, 0.06 s for counts.
+_SMALLEST_JUMP_STEPS = 0.6
 # Beyond a step of gait, so a lag that jumps this far could be another peak, and needs evidence.
 _LEAP_S = 0.3
 _EVIDENCE_FOR_A_LEAP = 3.5
@@ -47,7 +47,9 @@ def fit_pieces(track: Track, probe: Trace, target: Trace, window_s: float) -> li
     firm = _firm_windows(track)
     if len(firm) < 3:
         return []
-    slope, groups = _steps(track.probe_s[firm], track.target_s[firm])
+    slope, groups = _steps(
+        track.probe_s[firm], track.target_s[firm], _SMALLEST_JUMP_STEPS * probe.step_s
+    )
     spans: list[tuple[Indices, Line]] = []
     for group in (firm[group] for group in groups):
         line = Line(float(np.median(track.target_s[group] - slope * track.probe_s[group])), slope)
@@ -64,7 +66,8 @@ def fit_pieces(track: Track, probe: Trace, target: Trace, window_s: float) -> li
     if not _unmatched(track.probe_s[spans[-1][0][-1] + 1 :], spans[-1][1], target, window_s):
         edges_s[-1, 1] = probe.duration_s
     for k, ((before, first), (after, second)) in enumerate(pairwise(spans)):
-        if after[0] - before[-1] <= 3:
+        # A jump spoils a window or two, besides any for which the target lost the time.
+        if after[0] - before[-1] <= 3 + max(0, first.offset_s - second.offset_s) / window_s:
             between_s = track.probe_s[[before[-1], after[0]]] + [-window_s / 2, window_s / 2]
             edges_s[k, 1], edges_s[k + 1, 0] = _jump(probe, target, first, second, between_s)
 
@@ -130,7 +133,7 @@ def _firm_windows(track: Track) -> Indices:
     return np.flatnonzero(firm & ~long_runs(track.margin <= 0, _LOST_WINDOWS))
 
 
-def _steps(probe_s: Floats, target_s: Floats) -> tuple[float, list[Indices]]:
+def _steps(probe_s: Floats, target_s: Floats, smallest_s: float) -> tuple[float, list[Indices]]:
     """The common slope, and the groups of windows that share an offset."""
     apart_s = np.diff(probe_s)
     # The densest third of the slopes between neighbours holds no jump, even where jumps abound.
@@ -140,7 +143,7 @@ def _steps(probe_s: Floats, target_s: Floats) -> tuple[float, list[Indices]]:
     usual = float(local[densest : densest + third + 1].mean())
     # A third of normal differences lie within 0.43 * sqrt(2) standard deviations.
     noise_s = float(np.quantile(np.abs(np.diff(target_s) - usual * apart_s), 1 / 3)) / 0.61
-    noise_s = max(noise_s, _SMALLEST_JUMP_S / 10)
+    noise_s = max(noise_s, smallest_s / 4)
     half = len(probe_s) // 2
     overall = (target_s[half:] - target_s[:-half]) / (probe_s[half:] - probe_s[:-half])
     fits = []
@@ -148,7 +151,7 @@ def _steps(probe_s: Floats, target_s: Floats) -> tuple[float, list[Indices]]:
     for slope in (float(np.median(overall)), usual):
         for _ in range(4):
             offset_s = target_s - slope * probe_s
-            groups = _levels(median_filter(offset_s, 3, mode="nearest"), noise_s)
+            groups = _levels(median_filter(offset_s, 3, mode="nearest"), 4 * noise_s)
             slope += _tilt(probe_s, offset_s, groups, noise_s)
         # A jump must save as much as a window three deviations out costs; so must leaving one out.
         errors = [(offset_s[rows] - np.median(offset_s[rows])) / noise_s for rows in groups]
@@ -157,10 +160,10 @@ def _steps(probe_s: Floats, target_s: Floats) -> tuple[float, list[Indices]]:
     return max(fits, key=lambda fit: fit[0])[1:]
 
 
-def _levels(offset_s: Floats, noise_s: float) -> list[Indices]:
+def _levels(offset_s: Floats, smallest_s: float) -> list[Indices]:
     """Binary segmentation. A lone window is dropped: it straddles a jump, or is wrong."""
-    smallest_s = max(_SMALLEST_JUMP_S, 4 * noise_s)
-    groups, waiting = [], [np.arange(len(offset_s))]
+    groups: list[Indices] = []
+    waiting = [np.arange(len(offset_s))]
     while waiting:
         rows = waiting.pop()
         if len(rows) < 2:

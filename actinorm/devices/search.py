@@ -39,6 +39,8 @@ class Scale:
     """How one kind of trace is searched. Costs are in Fisher's z, as each window's score is."""
 
     window_s: float
+    # For a lag that jumps too often for whole windows.
+    short_window_s: float = 0
     reach_s: float
     # The spread, in the trace's unit, of the quietest sensor at rest, and of the noisiest.
     noise: float

@@ -153,7 +153,8 @@ def _direction(levels: Floats, counts: Floats) -> Floats:
 
 
 def _fit_counts(levels: Floats, counts: Floats, guess: Floats) -> Floats:
-    fit = least_squares(
-        lambda flat: _counted(levels, flat.reshape(-1, 3)) - counts, guess.ravel(), max_nfev=15
-    )
+    def errors(flat: Floats) -> Floats:
+        return _counted(levels, flat.reshape(-1, 3)) - counts
+
+    fit = least_squares(errors, guess.ravel(), max_nfev=15)
     return np.asarray(fit.x.reshape(-1, 3))
