@@ -84,12 +84,14 @@ def fit_gravity(points_g: Floats) -> Calibration | str:
         return lack
     fit = least_squares(_errors_g, unknowns, args=(points_g,))
     gain, offset_g = 1 / fit.x[:3], -fit.x[3:] / fit.x[:3]
-    leverage = np.sum(np.linalg.qr(fit.jac)[0] ** 2, axis=1)
+    leverage = np.sum(np.linalg.qr(np.asarray(fit.jac))[0] ** 2, axis=1)
     after_g = float(np.mean(np.abs(fit.fun) / np.maximum(1 - leverage, 1e-6)))
     before_g = float(np.mean(np.abs(np.linalg.norm(points_g, axis=1) - 1)))
     if np.abs(gain - 1).max() > _LARGEST_GAIN_ERROR or np.abs(offset_g).max() > _LARGEST_OFFSET_G:
         return "it is further from 1 g than a working sensor can be; check --units and --scale"
-    if before_g - after_g < max(_LEAST_FALL * before_g, _LEAST_FALL_G):
+    # The error must also fall in the directions where the device was never still.
+    worst_g = after_g * max(1, _magnification(points_g))
+    if before_g - worst_g < max(_LEAST_FALL * before_g, _LEAST_FALL_G):
         return f"its error of {1000 * before_g:.1f} mg would not fall"
     if after_g > _LARGEST_ERROR_G:
         return f"no gain and offset bring its error under {1000 * _LARGEST_ERROR_G:.0f} mg"
@@ -116,12 +118,17 @@ def _lack_of_cover(points_g: Floats) -> str | None:
     if unseen:
         return f"{uncovered}: none reaches {LEAST_REACH_G} g along {' or '.join(unseen)}"
     # Points on one ring can reach along every axis, and still fit many ellipsoids.
+    if _magnification(points_g) > _MOST_MAGNIFIED:
+        return f"{uncovered}: they lie too near one ring to tell gain from offset"
+    return None
+
+
+def _magnification(points_g: Floats) -> float:
+    """The fit's standard error in its worst direction, for an error of 1 in each point."""
     everywhere = np.array([d for d in itertools.product((-1.0, 0, 1), repeat=3) if any(d)])
     seen, wanted = _sensitivity(points_g), _sensitivity(everywhere)
     variances = np.sum(wanted @ np.linalg.inv(seen.T @ seen + 1e-9 * np.eye(6)) * wanted, axis=1)
-    if variances.max() > _MOST_MAGNIFIED**2:
-        return f"{uncovered}: they lie too near one ring to tell gain from offset"
-    return None
+    return float(np.sqrt(variances.max()))
 
 
 def _sensitivity(points_g: Floats) -> Floats:

@@ -26,8 +26,14 @@ def still_orientations(raw: Acceleration) -> Floats:
             cell = cells[tuple(np.rint(mean_g / _CELL_G).astype(int))]
             if len(cell) < _MOST_PER_CELL:
                 cell.append(mean_g.copy())
-    typical = [sorted(cell, key=lambda g: float(g @ g))[len(cell) // 2] for cell in cells.values()]
-    return np.array(typical).reshape(-1, 3)
+    return np.array([_typical(np.array(cell)) for cell in cells.values()]).reshape(-1, 3)
+
+
+def _typical(means_g: Floats) -> Floats:
+    """The middle reading at the median length. A mean would fall inside the sphere."""
+    lengths_g = np.linalg.norm(means_g, axis=1)
+    middle = lengths_g.argsort()[len(means_g) // 2]
+    return np.asarray(means_g[middle] * np.median(lengths_g) / lengths_g[middle])
 
 
 def _whole_windows(raw: Acceleration) -> Iterator[tuple[Floats, Floats]]:
@@ -68,7 +74,7 @@ def _still_means(time_s: Floats, xyz_g: Floats, rate_hz: float) -> Floats:
         & (variances.max(axis=1) < _MOST_NOISE_G**2)
         & (seconds_g.std(axis=1).max(axis=1) < _MOST_SWAY_G)
         # An export fills idle sleep with one sample, or with zeros, and does not mark it.
-        & by_second(np.logical_or, changed).any(axis=2).all(axis=1)
+        & (by_second(np.logical_or, changed).max(axis=2).min(axis=1) > 0)
         & (np.abs(np.linalg.norm(means_g, axis=1) - 1) < 0.6)
     )
     return np.asarray(means_g[still])
