@@ -1,10 +1,106 @@
-"""The cohort's page."""
+"""The cohort's page: what goes on it, and in what order."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
+from actinorm.cohort import contrasts, standing, statistics
 from actinorm.cohort.folder import Cohort
+from actinorm.cohort.sample import (
+    BMI_COLUMN,
+    MOST_GROUPS,
+    Grouping,
+    Sample,
+    groupings,
+    sample_of,
+    texts,
+)
+from actinorm.report import words
+from actinorm.report.cohort import against, charts, differences, flow, profiles, table_one, text
 from actinorm.report.html import write_page
 
 
+@dataclass(frozen=True, kw_only=True)
+class Grouped:
+    """The tables for one way of grouping people. `obstacle` says why none can be compared."""
+
+    title: str
+    ungrouped: int
+    too_many: bool
+    tables: list[table_one.Table]
+    obstacle: str
+    comparisons: list[differences.Comparison]
+    tests: int
+    discoveries: int
+
+
 def write_cohort_report(cohort: Cohort, path: Path) -> None:
-    write_page("cohort.html", path, read=len(cohort.subjects), failed=len(cohort.failures))
+    """Write one self-contained HTML file. The same tables always give the same bytes."""
+    sample = sample_of(cohort.subjects)
+    by = groupings(sample, cohort.group) if len(sample.rows) else []
+    means = statistics.means_table(sample, by)
+    compared = statistics.differences_table(sample, by)
+    grouped = {one.column: _grouped(sample, one, means, compared) for one in by}
+    main = grouped.get(cohort.group or "")
+    drawn = by[0] if main and 1 < len(by[0].names) <= MOST_GROUPS else None
+    anyone = bool(len(sample.rows))
+    write_page(
+        "cohort.html",
+        path,
+        steps=flow.steps(sample, cohort.failures),
+        warned=int(np.sum(texts(sample.subjects, "warnings")[sample.rows] != "")),
+        design=flow.design_sentences(sample),
+        surveyed=bool(sample.design.columns),
+        weighted="weight" in sample.design.columns,
+        main=main,
+        by_bmi=grouped.get(BMI_COLUMN) if cohort.group != BMI_COLUMN else None,
+        table_one=main.tables if main else table_one.tables(sample, None, means) if anyone else [],
+        sections=_sections(cohort, sample, drawn) if anyone else [],
+        profiles=profiles.profile_images(sample, drawn, cohort.table("profiles", profiles.COLUMNS)),
+        central_percent=cohort.central_percent,
+        fewest_for_a_box=charts.FEWEST_FOR_A_BOX,
+        least_wearing_percent=profiles.LEAST_WEARING_PERCENT,
+        discovery_rate=differences.DISCOVERY_RATE,
+        run=_run_facts(cohort),
+    )
+
+
+def _grouped(
+    sample: Sample, grouping: Grouping, means: pd.DataFrame, compared: pd.DataFrame
+) -> Grouped:
+    own, obstacle = compared[compared["grouping"] == grouping.column], contrasts.obstacle(grouping)
+    return Grouped(
+        title=text.grouping_title(grouping.column),
+        ungrouped=int(np.sum(grouping.codes[sample.rows] < 0)),
+        too_many=len(grouping.names) > MOST_GROUPS,
+        tables=table_one.tables(sample, grouping, means),
+        obstacle=obstacle,
+        comparisons=[] if obstacle else differences.comparisons(own),
+        tests=int(own["p"].count()),
+        discoveries=int((own["q"] < differences.DISCOVERY_RATE).sum()),
+    )
+
+
+def _sections(cohort: Cohort, sample: Sample, grouping: Grouping | None) -> list[against.Section]:
+    scores = standing.of_included(sample, cohort.table("scores", standing.SCORE_COLUMNS))
+    # The best founded first.
+    in_order = sorted(
+        cohort.references.items(),
+        key=lambda item: (not item[1].centiles, item[1].about.provisional, item[0]),
+    )
+    return [
+        against.section(sample, grouping, reference, own, cohort.central_percent)
+        for name, reference in in_order
+        if len(own := scores[scores["reference"] == name])
+    ]
+
+
+def _run_facts(cohort: Cohort) -> dict[str, str]:
+    found = {}
+    for name in ("settings", "reading", "versions"):
+        if isinstance(given := cohort.record.get(name), dict):
+            pairs = [f"{key} {value}" for key, value in given.items() if value is not None]
+            found[name.capitalize()] = words.sentence(", ".join(pairs) or "The defaults")
+    return found

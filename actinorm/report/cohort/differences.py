@@ -1,0 +1,102 @@
+"""Adjusted differences between groups, as tables with a bar for each effect."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from actinorm.report import words
+from actinorm.report.cohort import text
+from actinorm.report.cohort.text import Cell
+
+DISCOVERY_RATE = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """`bar` is the effect's interval and its estimate, in percent of the scale's width."""
+
+    title: Cell
+    people: str
+    difference: Cell
+    effect: Cell
+    bar: tuple[float, float, float]
+    p: str
+    q: str
+    discovery: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """One group against the baseline. The bars' scale runs to `reach` on either side of zero."""
+
+    group: str
+    baseline: str
+    adjusted_for: str
+    reach: int
+    lines: list[Line]
+    notes: list[str]
+
+
+def comparisons(table: pd.DataFrame) -> list[Comparison]:
+    """For the rows of one grouping."""
+    widest = table[["effect_ci_low", "effect_ci_high"]].abs().max().max()
+    reach = 1 if math.isnan(widest) else math.ceil(widest)
+    mixed = len(table[["site", "count_unit"]].drop_duplicates()) > 1
+    found = []
+    for group, own in table.groupby("group", sort=False):
+        rows = own.to_dict("records")
+        fitted = [row for row in rows if not math.isnan(row["p"])]
+        adjustments = {row["adjusted_for"] for row in fitted}
+        found.append(
+            Comparison(
+                group=str(group),
+                baseline=rows[0]["baseline"],
+                adjusted_for=adjustments.copy().pop() if len(adjustments) == 1 else "",
+                reach=reach,
+                lines=[_line(row, reach, mixed, len(adjustments) > 1) for row in fitted],
+                notes=_notes(rows, mixed),
+            )
+        )
+    return found
+
+
+def _qualifiers(row: dict[Any, Any], mixed: bool) -> list[str]:
+    device = text.device_title(row["site"], row["count_unit"]).lower() if mixed else ""
+    return [one for one in (device, row["cutpoints"]) if one]
+
+
+def _line(row: dict[Any, Any], reach: int, mixed: bool, name_adjustment: bool) -> Line:
+    details = [row["unit"], *_qualifiers(row, mixed)]
+    details += [f"adjusted for {row['adjusted_for']}"] * name_adjustment
+    decimals = text.decimals_for(row["ci_low"], row["ci_high"])
+    effect = [row[name] for name in ("effect_ci_low", "effect_ci_high", "effect_size")]
+    low, high, centre = (round(50 + 50 * value / reach, 1) for value in effect)
+    return Line(
+        title=Cell(text.measure_title(row["metric"]), "; ".join(details)),
+        people=f"{row['people']:,} / {row['baseline_people']:,}",
+        difference=Cell(
+            text.fixed(row["difference"], decimals),
+            text.interval(row["ci_low"], row["ci_high"], decimals),
+        ),
+        effect=Cell(text.fixed(effect[2], 2), text.interval(effect[0], effect[1], 2)),
+        bar=(low, high, centre),
+        p=text.p_text(row["p"]),
+        q=text.p_text(row["q"]),
+        discovery=row["q"] < DISCOVERY_RATE,
+    )
+
+
+def _notes(rows: list[dict[Any, Any]], mixed: bool) -> list[str]:
+    titles: dict[tuple[bool, str], list[str]] = {}
+    for row in rows:
+        if row["note"]:
+            qualifiers = "; ".join(_qualifiers(row, mixed))
+            title = text.measure_title(row["metric"]) + (f" [{qualifiers}]" if qualifiers else "")
+            titles.setdefault((math.isnan(row["p"]), row["note"]), []).append(title)
+    notes = []
+    for (unfitted, note), own in titles.items():
+        said = f"No model can be fitted: {note}." if unfitted else words.message(note)
+        notes.append(said if len(own) == len(rows) else f"{said} This holds for: {', '.join(own)}.")
+    return notes
