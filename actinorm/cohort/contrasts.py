@@ -114,9 +114,10 @@ def _complete(sample: Sample, grouping: Grouping, rows: Rows) -> tuple[Rows, lis
 
 
 def _unfit(sample: Sample, own: Rows, base: Rows, adjusted: list[str]) -> str:
+    if not (len(own) and len(base)):
+        return "a group has nobody with complete data at the same site, counts and cut-points"
     if min(len(own), len(base)) < FEWEST_PEOPLE:
-        having = "".join(f" and {name}" for name in adjusted)
-        return f"a group has fewer than {FEWEST_PEOPLE} people with the measure{having}"
+        return f"a group has fewer than {FEWEST_PEOPLE} people with complete data"
     if "sex" in adjusted and set(sample.sex[own]).isdisjoint(sample.sex[base]):
         return "the groups are of different sexes, so group cannot be told apart from sex"
     ages, base_ages = sample.age_years[own], sample.age_years[base]
@@ -143,7 +144,7 @@ def _covariates(sample: Sample, rows: Rows, adjusted: list[str]) -> list[Floats]
 
 def _independent_columns(terms: Floats) -> tuple[list[int], list[bool]]:
     """Columns that span them all; and, for each, whether no mix of the others can stand for it."""
-    small = np.linalg.qr(terms, mode="r")
+    small = np.asarray(np.linalg.qr(terms, mode="r"))
     columns = range(terms.shape[1])
 
     def rank(chosen: list[int]) -> int:

@@ -127,7 +127,7 @@ def matched_centiles(design: Design, parts: list[Ranked], percents: Floats) -> F
     found = []
     for part in parts:
         shares = np.bincount(part.cell, design.weight[part.rows], minlength=len(cells))
-        weight = shares[cell_of_value]
+        weight = np.asarray(shares[cell_of_value], dtype=np.float64)
         mixed = survey.quantiles(values[weight > 0], weight[weight > 0], percents)
         found.append(np.where(np.array(supported)[shares > 0].all(axis=0), mixed, np.nan))
     return np.array(found)

@@ -67,7 +67,9 @@ def design_of(people: pd.DataFrame) -> Design:
     _, first, psu[placed] = np.unique(
         strata.astype(np.int64) * len(people) + units, return_index=True, return_inverse=True
     )
-    return Design(columns=tuple(given), weight=weight, psu=psu, stratum_of_psu=strata[first])
+    return Design(
+        columns=tuple(given.columns), weight=weight, psu=psu, stratum_of_psu=strata[first]
+    )
 
 
 def variance(design: Design, rows: Rows, influence: Floats) -> float:

@@ -9,6 +9,7 @@ import pandas as pd
 from actinorm.cohort import standing
 from actinorm.cohort.sample import Grouping, Sample, numbers, texts
 from actinorm.cohort.standing import Outside, Ranked
+from actinorm.cohort.survey import Rows
 from actinorm.measures.metrics import METRICS
 from actinorm.norms.reference import About, Reference
 from actinorm.report import captions, html, words
@@ -43,6 +44,7 @@ class Section:
     """`shares` has, for each measure's title, everyone's share and then each group's."""
 
     about: About
+    population: str
     notice: str
     people: int
     cautions: list[str]
@@ -92,6 +94,7 @@ def section(
             shares[words.metric_title(one.metric)] = [_share(part) for part in found]
     return Section(
         about=reference.about,
+        population=words.sentence(reference.about.population),
         notice=words.reference_notice(reference.about),
         people=len(people),
         cautions=_cautions(reference, scores),
@@ -106,8 +109,8 @@ def section(
 
 
 def _markers(
-    sample: Sample, grouping: Grouping | None, people: standing.Rows
-) -> tuple[standing.Rows, list[tuple[Image, str]]]:
+    sample: Sample, grouping: Grouping | None, people: Rows
+) -> tuple[Rows, list[tuple[Image, str]]]:
     if grouping is None:
         return np.zeros(len(sample.subjects), dtype=np.intp), [(html.marker_image(0), "A person")]
     names = [*grouping.names, "No group"]

@@ -1,5 +1,6 @@
 """A cohort on a reference: boxes beside matched boxes, and people on the centiles by age."""
 
+import textwrap
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -11,6 +12,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from actinorm.cohort import standing, survey
 from actinorm.cohort.sample import Grouping, Sample
 from actinorm.cohort.standing import Ranked
+from actinorm.errors import one_line
 from actinorm.measures.metrics import METRICS
 from actinorm.norms.reference import Reference
 from actinorm.recording import Floats
@@ -78,11 +80,15 @@ def box_panels(
 
 def _short_labels(names: list[str], places: list[int]) -> list[str]:
     """Groups that would read the same once cut get their number in Table 1's order."""
-    short = [words.shortened(name, _LONGEST_LABEL) for name in names]
+    short = [_two_lines(name) for name in names]
     return [
-        label if short.count(label) == 1 or not place else f"{place}: {label[:10]}…"
-        for label, place in zip(short, places, strict=True)
+        label if short.count(label) == 1 or not place else _two_lines(f"{place}: {name}")
+        for name, label, place in zip(names, short, places, strict=True)
     ]
+
+
+def _two_lines(name: str) -> str:
+    return "\n".join(textwrap.wrap(one_line(name), _LONGEST_LABEL, max_lines=2, placeholder="…"))
 
 
 def _title_and_unit(reference: Reference, ranked: Ranked) -> tuple[str, str]:
@@ -187,16 +193,17 @@ def _draw_by_age(
     curves = np.concatenate([five.ravel() for _, five in pieces])
     # One wild value would flatten the chart for everyone else.
     least, most = np.nanmin(curves), np.nanmax(curves)
-    room = 1.5 * (most - least) or np.inf
+    room = 0.75 * (most - least) or np.inf
     shown = part.values.clip(least - room, most + room)
     outside, on_scale = np.abs(part.side) == 1, shown == part.values
     if series is None:
         dots: dict[str, Any] = {"linestyle": "none", "mew": 0, "rasterized": True, "zorder": 2}
         size = float(np.clip(55 / len(ages) ** 0.5, 1.1, 2.6))
-        for chosen, look in (
+        kinds: tuple[tuple[Any, dict[str, Any]], ...] = (
             (~outside, {"marker": "o", "ms": size, "color": style.INK, "alpha": 0.35}),
             (outside, {"marker": "D", "ms": size + 0.4, "color": _OWN}),
-        ):
+        )
+        for chosen, look in kinds:
             axes.plot(ages[chosen & on_scale], shown[chosen & on_scale], **dots, **look)
     else:
         points = [

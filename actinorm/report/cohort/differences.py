@@ -11,6 +11,7 @@ from actinorm.report.cohort import text
 from actinorm.report.cohort.text import Cell
 
 DISCOVERY_RATE = 0.05
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +64,7 @@ def comparisons(table: pd.DataFrame) -> list[Comparison]:
 
 
 def _qualifiers(row: dict[Any, Any], mixed: bool) -> list[str]:
-    device = text.device_title(row["site"], row["count_unit"]).lower() if mixed else ""
+    device = text.device_title(row["site"], row["count_unit"]) if mixed else ""
     return [one for one in (device, row["cutpoints"]) if one]
 
 
@@ -98,5 +99,8 @@ def _notes(rows: list[dict[Any, Any]], mixed: bool) -> list[str]:
     notes = []
     for (unfitted, note), own in titles.items():
         said = f"No model can be fitted: {note}." if unfitted else words.message(note)
-        notes.append(said if len(own) == len(rows) else f"{said} This holds for: {', '.join(own)}.")
+        which = ", ".join(own)
+        if not unfitted and len(own) > _MOST_NAMED:
+            which = f"{len(own)} of these measures, marked in group_differences.csv"
+        notes.append(said if len(own) == len(rows) else f"{said} This holds for {which}.")
     return notes

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from actinorm.cohort.sample import Sample, Texts, texts
+from actinorm.cohort.sample import Sample, Texts, measures, texts
 from actinorm.report import words
 
 _MOST_EXACT_REASONS, _MOST_REASONS = 8, 25
 _LONGEST_REASON = 400
+_MOST_NAMED = 5
+_VOLUMES = ("counts_per_day", "vm_counts_per_day")
+_WILD_TIMES_MEDIAN = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,34 @@ def steps(sample: Sample, failures: pd.DataFrame) -> list[Step]:
             _reasons(unscored, "subjects.csv"),
         ),
     ]
+
+
+def commonest_warnings(sample: Sample) -> list[tuple[str, int]]:
+    """Among the included people, with the times that each is given."""
+    each = texts(sample.subjects, "warnings")[sample.rows]
+    counts = _folded(Counter(one for joined in each for one in joined.split(" | ") if one))
+    return [
+        (words.message(words.shortened(warning, _LONGEST_REASON)), times)
+        for warning, times in counts.most_common(_MOST_NAMED)
+    ]
+
+
+def wild_values(sample: Sample) -> str:
+    """A caution, if anyone's counts are so high that they alone may decide a mean."""
+    wild = np.zeros(len(sample.subjects), dtype=bool)
+    for one in measures(sample):
+        values = one.values[one.rows]
+        if one.metric in _VOLUMES and (median := np.median(values)) > 0:
+            wild[one.rows] |= values > _WILD_TIMES_MEDIAN * median
+    if not wild.any():
+        return ""
+    ids = texts(sample.subjects, "id")[wild].tolist()
+    more = [f"{len(ids) - _MOST_NAMED:,} more"] * (len(ids) > _MOST_NAMED)
+    return (
+        f"Daily counts are over {_WILD_TIMES_MEDIAN} times the cohort's median for "
+        f"{words.listed(ids[:_MOST_NAMED] + more)}. A faulty device does this. They are included, "
+        "and may dominate means, differences and profiles: check them before using those numbers."
+    )
 
 
 def _reasons(reasons: Texts, file: str) -> tuple[tuple[str, int], ...]:

@@ -1,6 +1,7 @@
 """Mean activity at each hour of the day."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,8 @@ def _figure(title: str, unit: str, curves: list[Curve]) -> Figure:
         activity = style.add_axes(figure, 0.58, top_in, 4.1, 1.75)
         wearing = style.add_axes(figure, 5.25, top_in, 1.8, 1.75)
         for one in curves:
-            look = style.marker_of(one.series, 0.6) | {"linestyle": "-", "linewidth": 1}
+            look: dict[str, Any] = style.marker_of(one.series, 0.6)
+            look.update(linestyle="-", linewidth=1)
             band = one.mean[:, 1:].T
             activity.fill_between(hours, *band, color=look["color"], alpha=0.13, linewidth=0)
             activity.plot(hours, one.mean[:, 0], **look)

@@ -15,6 +15,8 @@ from actinorm.report.cohort import text
 from actinorm.report.cohort.text import Cell
 
 _MOST_COLUMNS = 5
+# With fewer, an interval runs far past what is possible, and only distracts.
+FEWEST_FOR_AN_INTERVAL = 5
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def _column(title: str, rows: Rows, means: pd.DataFrame) -> _Column:
 
 
 def _share_lines(sample: Sample, columns: list[_Column], grouped_by: str) -> list[Line]:
-    lines = []
+    lines, unit = [], "n (weighted %)" if "weight" in sample.design.columns else "n (%)"
     for name, order in {"sex": ("female", "male"), BMI_COLUMN: BMI_GROUPS}.items():
         labels = texts(sample.subjects, name)
         present = set(labels[sample.rows])
@@ -75,7 +77,7 @@ def _share_lines(sample: Sample, columns: list[_Column], grouped_by: str) -> lis
             title = level.capitalize() if name == "sex" else f"BMI {level}"
             title = title if level else "Sex unknown" if name == "sex" else "No BMI group"
             cells = (_share(sample, one.rows, labels[one.rows] == level) for one in columns)
-            lines.append(Line(Cell(title, "n (%)"), tuple(cells)))
+            lines.append(Line(Cell(title, unit), tuple(cells)))
     return lines
 
 
@@ -103,7 +105,8 @@ def _mean(column: _Column, key: tuple[str, ...], decimals: int) -> Cell:
         return Cell(text.ABSENT)
     spread = "" if math.isnan(found["sd"]) else f" ({text.fixed(found['sd'], decimals)})"
     details = (
-        text.interval(found["ci_low"], found["ci_high"], decimals),
+        text.interval(found["ci_low"], found["ci_high"], decimals)
+        * (found["people"] >= FEWEST_FOR_AN_INTERVAL),
         f"n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{found['people']:,}"
         * (found["people"] != len(column.rows)),
     )

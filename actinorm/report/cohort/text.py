@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from actinorm.cohort.sample import BMI_COLUMN
+from actinorm.recording import ACTIGRAPH
 from actinorm.report import words
 
 ABSENT = "\N{EN DASH}"
@@ -48,4 +49,5 @@ def grouping_title(column: str) -> str:
 
 
 def device_title(site: str, count_unit: str) -> str:
-    return f"{site.capitalize() or 'Site not stated'}, {count_unit or 'unknown'} counts"
+    maker = "ActiGraph" if count_unit == ACTIGRAPH else count_unit or "unknown"
+    return f"{site.capitalize() or 'Site not stated'}, {maker} counts"
