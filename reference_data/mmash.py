@@ -38,7 +38,7 @@ def people(population_folder: Path | str) -> Iterator[Person]:
         age_years = float(ages[user]) or None
         metadata = Metadata(source=f"MMASH {user}", site="wrist", sex="male", age_years=age_years)
         bed_times = _bed_times(sleeps[sleeps["user"] == user])
-        yield Person(int(user), age_years, _counts(rows, metadata), *bed_times)
+        yield Person(int(str(user)), age_years, _counts(rows, metadata), *bed_times)
 
 
 def _counts(rows: pd.DataFrame, metadata: Metadata) -> Counts:

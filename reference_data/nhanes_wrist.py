@@ -11,6 +11,7 @@ import pandas as pd
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.reference import About, Reference
 from actinorm.recording import ACTIGRAPH
+from actinorm.scoring.published import MONTOYE
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
 from reference_data import survey
@@ -25,7 +26,9 @@ PROTOCOL = Protocol(
     rest_is_worn=True,
     valid_day_wear_min=1_368,
     fewest_valid_days=3,
-    cut_points=(),
+    # No norm rests on these. They let a report show an adult's time per intensity.
+    cut_points=(MONTOYE,),
+    levels_in_rest=False,
 )
 COLUMN_BY_METRIC = {
     "vm_counts_per_day": "total_AC",

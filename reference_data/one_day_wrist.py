@@ -8,9 +8,11 @@ import pandas as pd
 from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.metrics import REST, RHYTHM, descriptor_name, descriptor_parts
 from actinorm.measures.protocol import Protocol
+from actinorm.norms.centiles import Centiles
 from actinorm.norms.fit import fit_centiles
 from actinorm.norms.reference import About, Reference, Spread
 from actinorm.recording import ACTIGRAPH
+from actinorm.scoring.published import MONTOYE
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
 from actinorm.wearer import SEXES
@@ -31,20 +33,20 @@ PROTOCOL = Protocol(
     days="blocks",
     valid_day_wear_min=960,
     fewest_valid_days=1,
-    cut_points=(),
+    cut_points=(MONTOYE,),
     descriptors=Descriptors(),
     describes_short_recordings=True,
 )
 MMASH_AGES_YEARS = (20, 40)
-# Clock times lie on a circle, and have no centiles. The rest need several days, or only count them.
+# These need several days, or only count them.
 _LEFT_OUT = ("nights", "rest_min", "interdaily_stability", "sleep_regularity_index")
-MEASURES = tuple(name for name in (*REST, *RHYTHM) if name not in _LEFT_OUT and name[-2:] != "_h")
+MEASURES = tuple(name for name in (*REST, *RHYTHM) if name not in _LEFT_OUT)
 _FEWEST_MEN = 10
 
 
 def build_mmash(population: Path) -> Reference:
     men = pd.DataFrame([measure(man.counts, PROTOCOL, None) for man in mmash.people(population)])
-    centiles = {}
+    centiles: dict[tuple[str, str], Centiles] = {}
     for metric in (name for name in map(str, men) if name in MEASURES or descriptor_parts(name)):
         values = men[metric].dropna().to_numpy()
         if len(values) >= _FEWEST_MEN:
@@ -55,6 +57,7 @@ def build_mmash(population: Path) -> Reference:
                 np.ones(len(values)),
                 first_age_years=MMASH_AGES_YEARS[0],
                 last_age_years=MMASH_AGES_YEARS[1],
+                metric=metric,
             )
             centiles |= {(metric, sex): fitted for sex in SEXES}
     about = About(

@@ -55,6 +55,7 @@ def fit_sample(
                 first_age_years=ages_years[0],
                 last_age_years=ages_years[1],
                 steps_years=protocol.steps_years(definition.levels if definition else ()),
+                metric=metric,
                 strata=people["sdmvstra"].to_numpy(),
                 psus=people["sdmvpsu"].to_numpy(),
             )

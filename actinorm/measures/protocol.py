@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from actinorm.errors import MismatchError, OptionError
+from actinorm.errors import OptionError
 from actinorm.measures.descriptors import Descriptors
 from actinorm.scoring.cut_points import CutPoints
 from actinorm.scoring.rest import Threshold
@@ -100,15 +100,8 @@ class Protocol:
             raise OptionError("--rest", "Tudor-Locke needs minutes scored for sleep", "add --sleep")
 
     def cut_points_at(self, age_years: float | None) -> CutPoints | None:
-        """None if the protocol has no cut-points at all."""
-        for bounds in self.cut_points:
-            if bounds.suits_age(age_years or 0):
-                return bounds
-        if not self.cut_points:
-            return None
-        raise MismatchError(
-            "protocol", f"it has no cut-points for age {age_years}", "check the age"
-        )
+        """None if the protocol has none for that age."""
+        return next((one for one in self.cut_points if one.suits_age(age_years or 0)), None)
 
     def steps_years(self, levels: tuple[str, ...]) -> tuple[int, ...]:
         """The ages at which another published set takes over and moves one of `levels`.

@@ -13,7 +13,8 @@ from actinorm.errors import MismatchError, OptionError, warn
 from actinorm.io import as_recording
 from actinorm.measures import descriptors
 from actinorm.measures.pipeline import Scored, score
-from actinorm.measures.summary import summarize_scored
+from actinorm.measures.protocol import Protocol
+from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.norms import match
 from actinorm.norms.comparison import Against, Compared, Comparison
 from actinorm.norms.person import Person, identify
@@ -23,6 +24,7 @@ from actinorm.norms.shipped import load_reference, shipped_for
 from actinorm.recording import Acceleration, Counts, Findings, Recording, RecordingOrPath
 
 ReferenceOrName = Reference | str | PathLike[str]
+_Measured = tuple[Scored, Summary, dict[str, float]]
 
 
 def compare(
@@ -98,18 +100,27 @@ def compare_one(
     *,
     all_needed: bool = True,
 ) -> Compared:
-    """`given` is the age, sex and site. Unless `all_needed`, named references may be passed over."""
+    """`given` is age, sex and site. Unless `all_needed`, named references may be passed over."""
     source = recording.metadata.source
     findings = Findings()
     person = identify(recording.metadata, *given, findings)
     counted: dict[bool, Counts] = {}
+    measured: dict[Protocol, _Measured] = {}
     results, refusals = [], []
     for reference in named or shipped_for(source, person.site):
         own = Findings()
         try:
             match.require_suited(source, reference, person)
-            scored = _scored(recording, reference, person, counted, own)
-            results.append(_against(scored, reference, person, central, own))
+            # References that share a protocol share the work.
+            if reference.protocol not in measured:
+                scored = _scored(recording, reference, person, counted, own)
+                summary = summarize_scored(scored)
+                measured[reference.protocol] = (
+                    scored,
+                    summary,
+                    comparable_values(scored, summary, own),
+                )
+            results.append(_against(measured[reference.protocol], reference, person, central, own))
         except MismatchError as refusal:
             # Of those that suit the site, use the ones that can be; a named one has to be.
             if named and all_needed:
@@ -160,13 +171,12 @@ def _scored(
 
 
 def _against(
-    scored: Scored, reference: Reference, person: Person, central: float, findings: Findings
+    measured: _Measured, reference: Reference, person: Person, central: float, findings: Findings
 ) -> Against:
+    scored, summary, values = measured
     source, about = scored.counts.metadata.source, reference.about
-    summary = summarize_scored(scored)
     if not reference.protocol.describes_short_recordings:
         match.require_valid_day(source, summary.days, reference.protocol)
-    values = comparable_values(scored, summary, findings)
     rows = scored_rows(values, reference, person, central, findings)
     if rows["z"].isna().all():
         raise MismatchError(

@@ -13,11 +13,12 @@ from actinorm import progress
 from actinorm.errors import InputError, OptionError, warn
 from actinorm.io.cells import spelling
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath
-from actinorm.measures.metrics import WEAR, metric_named
+from actinorm.measures.metrics import metric_named
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.settings import Settings
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.fit import FEWEST_PEOPLE, METHOD, fit_centiles
+from actinorm.norms.from_cohort import BOOKKEEPING, as_in_cohort
 from actinorm.norms.measured import (
     Measured,
     metric_names,
@@ -35,8 +36,6 @@ _Mask = NDArray[np.bool_]
 _NOT_STATED = "not stated"
 _FEWEST_FOR_LIMITS = 39
 _FEWEST_FOR_A_NORM = 120
-# These describe the recording and not the person.
-_BOOKKEEPING = (WEAR.keys() - {"wear_min"}) | {"nights"}
 _PER_PERSON = {"age", "diary", "diary_date_order"}
 
 
@@ -69,6 +68,8 @@ def fit_reference(
     if unknown := settings.keys() - (Settings.__annotations__.keys() - _PER_PERSON):
         raise TypeError(f"unexpected keyword {min(unknown)!r}")
     findings = Findings()
+    if isinstance(table, str | PathLike) and Path(table).is_dir():
+        settings, unit, metrics = as_in_cohort(Path(table), settings, unit, metrics)
     wanted = metric_names(metrics)
     only = None if wanted is None else {*wanted, "valid_days", "valid_recording"}
     measured = read_measured(table, findings, sex_codes=sex_codes, weights=weights, only=only)
@@ -118,7 +119,7 @@ def _columns(measured: Measured, wanted: list[str] | None, findings: Findings) -
     people = measured.people
     if absent := [name for name in wanted or () if name not in people.numbers]:
         raise InputError(people.source, f"it has no measure {absent[0]!r}", "check --metrics")
-    names = wanted or [name for name in people.numbers if name not in _BOOKKEEPING]
+    names = wanted or [name for name in people.numbers if name not in BOOKKEEPING]
     if not names:
         raise InputError(people.source, "it has no measures", "add a column of numbers for each")
     if foreign := [name for name in names if not metric_named(name)]:

@@ -2,17 +2,15 @@
 
 Every later release must open what this one writes. Members, columns and fields of `about` that a
 reader does not know are ignored, so these may be added freely. A protocol setting that it does not
-know is refused, since it could not process a person alike. FORMAT_VERSION rises only when an older
+know is refused, since it could not process a person alike. The version rises only when an older
 reader would otherwise give wrong numbers.
 """
 
 import io
 import json
 import re
-import zipfile
-import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -22,30 +20,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from actinorm.errors import InputError, OptionError
-from actinorm.io.write import atomic_file
+from actinorm.io.bundle import Kind, described_by, open_bundle, write_bundle
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.reference import About, Reference, Spread
 from actinorm.recording import Floats
-from actinorm.typed_json import UnknownSettingError, record_from
+from actinorm.typed_json import record_from
 
-FORMAT = "actinorm-reference"
-FORMAT_VERSION = 1
+KIND = Kind(
+    format="actinorm-reference",
+    version=1,
+    header="reference.json",
+    noun="reference",
+    settings="its protocol",
+)
 SUFFIX = ".norms"
 
-_HEADER = "reference.json"
 _CENTILES = "centiles.parquet"
 _SPREADS = "spreads.json"
 _INTERVAL_COLUMNS = [f"p{limit}_ci_{end}" for limit in LIMITS_PERCENT for end in ("low", "high")]
 _CENTILE_COLUMN = re.compile(r"p\d{1,2}(\.\d+)?")
-_LARGEST_MEMBER_BYTES = 200_000_000
 _MOST_CELLS = 50_000_000
-_UPGRADE = "upgrade with `pip install -U actinorm`"
-_DAMAGE = (
-    zipfile.BadZipFile, zlib.error, pa.ArrowException, EOFError, OSError,
-    KeyError, TypeError, ValueError, OverflowError, RuntimeError,
-)  # fmt: skip
 
 
 def write_reference(reference: Reference, path: Path) -> None:
@@ -57,71 +52,22 @@ def write_reference(reference: Reference, path: Path) -> None:
         spreads = {metric: asdict(spread) for metric, spread in reference.spreads.items()}
         tables[_SPREADS] = json.dumps(spreads, indent=2).encode()
     header = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
         "about": asdict(reference.about),
         "protocol": asdict(reference.protocol),
         "tables": list(tables),
     }
-    members = {_HEADER: json.dumps(header, indent=2).encode(), **tables}
-    with atomic_file(path) as file, zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            member = zipfile.ZipInfo(name)
-            member.create_system = 3
-            archive.writestr(member, content)
+    write_bundle(path, KIND, header, tables)
 
 
 def read_reference(path: Path) -> Reference:
-    source = str(path)
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise InputError(
-            source, f"it cannot be opened ({error.strerror})", "give a reference's name or file"
-        ) from error
-    try:
-        with file, zipfile.ZipFile(file) as archive:
-            header = json.loads(_member(archive, _HEADER))
-            _check_version(source, header)
-            known = {field.name for field in fields(About)}
-            about = {key: value for key, value in dict(header["about"]).items() if key in known}
-            return Reference(
-                about=record_from(About, about),
-                protocol=record_from(Protocol, header["protocol"]),
-                centiles=_read_centiles(_member(archive, _CENTILES))
-                if _CENTILES in header["tables"]
-                else {},
-                spreads=_read_spreads(_member(archive, _SPREADS))
-                if _SPREADS in header["tables"]
-                else {},
-            )
-    except UnknownSettingError as error:
-        raise InputError(
-            source, f"its protocol has a setting that this release lacks ({error})", _UPGRADE
-        ) from error
-    except _DAMAGE as error:
-        detail = error.cause if isinstance(error, OptionError) else f"{error!s:.100}"
-        raise InputError(
-            source, f"it is damaged, or is not a reference ({detail})", "copy or build it again"
-        ) from error
-
-
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if archive.getinfo(name).file_size > _LARGEST_MEMBER_BYTES:
-        raise ValueError(f"{name} is too large")
-    return archive.read(name)
-
-
-def _check_version(source: str, header: Any) -> None:
-    version = header["format_version"]
-    if header["format"] != FORMAT or type(version) is not int or version < 1:
-        raise ValueError("its header names no known format")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            source,
-            f"its format is version {version}, newer than the {FORMAT_VERSION} that this release "
-            "reads",
-            _UPGRADE,
+    with open_bundle(path, KIND, pa.ArrowException) as bundle:
+        header = bundle.header
+        tables = header["tables"]
+        return Reference(
+            about=described_by(About, header["about"]),
+            protocol=record_from(Protocol, header["protocol"]),
+            centiles=_read_centiles(bundle.member(_CENTILES)) if _CENTILES in tables else {},
+            spreads=_read_spreads(bundle.member(_SPREADS)) if _SPREADS in tables else {},
         )
 
 

@@ -17,7 +17,7 @@ def _set(
     **rest: Any,
 ) -> CutPoints:
     light, _, vigorous, very_vigorous = [*bounds, None, None][:4]
-    rest = {"site": "hip", "channel": "axis1", "epoch_s": 60} | rest
+    usual: dict[str, Any] = {"site": "hip", "channel": "axis1", "epoch_s": 60}
     return CutPoints(
         name=name,
         citation=citation,
@@ -27,7 +27,7 @@ def _set(
         moderate=bounds[1],
         vigorous=vigorous,
         very_vigorous=very_vigorous,
-        **rest,
+        **usual | rest,
     )
 
 
@@ -110,6 +110,8 @@ CUT_POINTS = (
         for maker, site, ages, bounds in _HILDEBRAND
     ),
 )
+
+MONTOYE = next(bounds for bounds in CUT_POINTS if bounds.name == "montoye")
 
 # The first of these that suits the site and the age is the default.
 DEFAULT_NAMES = ("troiano-adult", "troiano-youth", "pate", "montoye")

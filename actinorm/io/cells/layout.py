@@ -13,10 +13,11 @@ SAMPLE_LINES = 400
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?|-?|m?g|[mnuµ]?s(ec)?|m/\(?s.*|no[ _]units?"
-    r"|local[ _]flux|(deg|rad|°)/s.*|dps|cpm|counts?/\w+"
+    r"|local[ _]flux|(deg|rad|°)/s.*|dps|years?|kg|cm|min(/day)?|cpm|counts?/\w+"
     r"|[ymdhs:./ -]{5,}",
     re.IGNORECASE,
 )
+_QUOTED_BETWEEN_COMMAS = re.compile(r'(?<=,) *"(?:[^"]|"")*"(?=,|\s*$)|^"(?:[^"]|"")*"(?=,)')
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,11 @@ def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
 
 
 def _separator(lines: list[str]) -> str:
+    # A remark in quotes between commas may hold any of the other separators.
+    bare = [_QUOTED_BETWEEN_COMMAS.sub("", line) if '"' in line else line for line in lines]
+
     def splits(separator: str) -> bool:
-        return sum(len(split(line, separator)) > 1 for line in lines) > len(lines) / 2
+        return sum(len(split(line, separator)) > 1 for line in bare) > len(lines) / 2
 
     def value_share(separator: str) -> float:
         cells = [cell for line in lines for cell in split(line, separator) if cell]
