@@ -99,7 +99,7 @@ def read_manifest(
         "born": _births(sheet, date_order),
         "sex": _sexes(sheet, sex_codes),
         "site": sheet.parsed("site", parse_site),
-        "tz": sheet.parsed("tz", lambda cell: cell if clock.parse_zone(cell) else cell),
+        "tz": sheet.parsed("tz", _zone_name),
         "file": files,
         "data": data,
         "diary": diaries,
@@ -127,7 +127,7 @@ def _without_records(manifest: Path | pd.DataFrame) -> tuple[Path | pd.DataFrame
     }
     data = {row: as_data(one, Path()) for row, one in known.items()}
     names = [shown_name(known[row]) if row in known else "" for row in range(len(cells))]
-    records = {row: one for row, one in data.items() if not isinstance(one, Path)}
+    records: dict[int, Data] = {row: one for row, one in data.items() if not isinstance(one, Path)}
     return manifest.assign(file=names), records
 
 
@@ -179,6 +179,11 @@ def _ids(sheet: _Sheet, files: list[str]) -> list[str]:
                 (row, f"id {name!r} is also in row {first_rows[name]}; rename one")
             )
     return ids
+
+
+def _zone_name(cell: str) -> str:
+    clock.parse_zone(cell)
+    return cell
 
 
 def _within(low: float, high: float, unit: str) -> Callable[[str], float]:

@@ -116,7 +116,11 @@ def run_cohort(
     cache = Cache(folder / layout.WORK, job_digest(job))
     keys = [cache.key(member) for member in roster.members]
     failed = _work(roster, keys, cache, job, jobs or usable_cores(), scheduler)
-    record = {"group": group, "central_percent": job.central_percent, "descriptors": descriptors}
+    record: dict[str, Any] = {
+        "group": group,
+        "central_percent": job.central_percent,
+        "descriptors": descriptors,
+    }
     record |= {"reading": options, "settings": given, "people": len(keys), "failed": len(failed)}
     _publish(folder, roster, _in_order(keys, cache, failed), own, record)
     cache.keep_only(set(keys))
@@ -200,15 +204,10 @@ def _prepare(folder: Path, roster: Roster) -> None:
                 "use another folder",
             ) from error
     paths = [member.data for member in roster.members] + [m.diary for m in roster.members]
-    for path in (*roster.inputs, *paths):
-        if (
-            isinstance(path, Path)
-            and existing
-            and path.exists()
-            and any(
-                map(path.samefile, existing if path.resolve().name.lower() in layout.FILES else ())
-            )
-        ):
+    for path in (*roster.inputs, *paths) if existing else ():
+        if not isinstance(path, Path) or path.resolve().name.lower() not in layout.FILES:
+            continue
+        if path.exists() and any(map(path.samefile, existing)):
             raise InputError(str(path), "the output would replace this input", "use another folder")
     try:
         (folder / layout.WORK).mkdir(parents=True, exist_ok=True)
@@ -223,7 +222,7 @@ def _prepare(folder: Path, roster: Roster) -> None:
 def _work(
     roster: Roster, keys: list[str], cache: Cache, job: Job, jobs: int, scheduler: str | None
 ) -> dict[int, Result]:
-    """Do those who are not yet done. Failures are never stored, so the next run tries them again."""
+    """Do those who are not yet done. Failures are not stored, so the next run tries again."""
     todo = [position for position, key in enumerate(keys) if cache.load(key) is None]
     failed: dict[int, Result] = {}
     if not todo:
@@ -262,9 +261,7 @@ def _publish(
 ) -> None:
     """Everything is made aside and then moved in, so that no mix of two runs is left to be read."""
     from actinorm.cohort.statistics import group_differences, group_means
-    from actinorm.report.cohort import (
-        write_cohort_report,
-    )  # the one step to the right of this stage
+    from actinorm.report.cohort import write_cohort_report
 
     stage = folder / layout.WORK / "stage"
     shutil.rmtree(stage, ignore_errors=True)

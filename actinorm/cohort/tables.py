@@ -47,7 +47,7 @@ def _rows(roster: Roster, position: int, result: Result) -> Iterator[tuple[str, 
         cause, remedy = result["failure"]
         yield "failures", {"file": [file], "cause": [cause], "remedy": [remedy]}
         return
-    subject = {name: values[position] for name, values in roster.columns.items()}
+    subject: dict[str, Any] = {name: values[position] for name, values in roster.columns.items()}
     subject |= result["subjects"] | {"file": file}
     if subject.get("bmi") and subject["age"] is not None:
         subject["bmi_group"] = bmi_group(subject["bmi"], subject["age"], subject["sex"])

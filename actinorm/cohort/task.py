@@ -114,7 +114,8 @@ def _read(member: Member, job: Job) -> Recording:
             )
         return member.data
     own = {"tz": member.tz, "site": member.site}
-    return read(member.data, **job.reading | {name: value for name, value in own.items() if value})
+    options: dict[str, Any] = job.reading | {name: value for name, value in own.items() if value}
+    return read(member.data, **options)
 
 
 def _with_wearer(recording: Recording, member: Member, findings: Findings) -> Metadata:

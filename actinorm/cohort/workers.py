@@ -4,9 +4,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent import futures
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -105,7 +105,7 @@ def run_on_dask(members: Sequence[Member], job: Job, address: str) -> Finished:
     suspects: list[int] = []
     with ExitStack() as stack:
         try:
-            client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
+            client = stack.enter_context(Client(address, timeout=_CONNECT_S))
         except (OSError, ValueError) as error:
             raise ActinormError(
                 address, "no Dask scheduler answers there", "start one, or check the address"
@@ -115,10 +115,11 @@ def run_on_dask(members: Sequence[Member], job: Job, address: str) -> Finished:
             # As one callable, so that Dask does not take the records apart looking for futures.
             running[client.submit(partial(process, members[position], job), pure=False)] = position
 
+        stack.enter_context(_cluster_loss_explained(address))
         threads, looked = 1, 0.0
         while True:
             if time.monotonic() - looked > 2:
-                threads, looked = _threads(client, address), time.monotonic()
+                threads, looked = _threads(client), time.monotonic()
             while len(running) < 3 * threads and (position := next(waiting, None)) is not None:
                 submit(position)
             # Tasks that only shared a worker with a killer get another try, each on its own.
@@ -128,13 +129,13 @@ def run_on_dask(members: Sequence[Member], job: Job, address: str) -> Finished:
             if alone:
                 submit(suspects.pop())
             while not (done := _finished(wait, running)):
-                _threads(client, address)
+                _threads(client)
             for future in done:
-                position, error = running.pop(future), future.exception()
-                if isinstance(error, KilledWorker) and not alone:
+                position, died = running.pop(future), isinstance(future.exception(), KilledWorker)
+                if died and not alone:
                     suspects.append(position)
                 else:
-                    yield position, _KILLED if isinstance(error, KilledWorker) else _result(future)
+                    yield position, _KILLED if died else _result(future)
 
 
 def _finished(wait: Any, running: dict[Any, int]) -> set[Any]:
@@ -144,12 +145,17 @@ def _finished(wait: Any, running: dict[Any, int]) -> set[Any]:
         return set()
 
 
-def _threads(client: Any, address: str) -> int:
+def _threads(client: Any) -> int:
     """How many tasks the cluster can run at once. Waits for workers, as in a batch queue."""
+    client.wait_for_workers(1, timeout=_WITHOUT_WORKERS_S)
+    return max(1, sum(client.nthreads().values()))
+
+
+@contextmanager
+def _cluster_loss_explained(address: str) -> Iterator[None]:
     try:
-        client.wait_for_workers(1, timeout=_WITHOUT_WORKERS_S)
-        return max(1, sum(client.nthreads().values()))
-    except (TimeoutError, OSError, RuntimeError) as error:
+        yield
+    except (futures.CancelledError, OSError, RuntimeError) as error:
         raise ActinormError(
             address,
             "the cluster has no workers, or its scheduler is gone",

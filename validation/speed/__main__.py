@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import counts, measures, readers
+from validation.speed import cohort, counts, measures, norms, readers, report
 
 BENCHMARKS = (
     counts.in_memory,
@@ -13,6 +13,9 @@ BENCHMARKS = (
     readers.cwa,
     readers.geneactiv_bin,
     measures.measures,
+    norms.norms,
+    report.report,
+    cohort.cohort,
     counts.start_up,
 )
 

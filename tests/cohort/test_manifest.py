@@ -1,0 +1,111 @@
+"""Manifests as people type them, and folders."""
+
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import actinorm as an
+from actinorm.cohort.manifest import read_manifest
+from actinorm.cohort.members import from_folder
+from actinorm.recording import Findings
+
+
+@pytest.fixture
+def read(write, tmp_path):
+    (tmp_path / "raw").mkdir()
+    for name in ("a.agd", "b.agd", "raw/c.agd"):
+        write("x", name)
+
+    def run(content, **options):
+        defaults = dict.fromkeys(("group", "sex_codes", "weights", "date_order"))
+        path = content if hasattr(content, "exists") else write(content, "manifest.csv")
+        return read_manifest(path, Findings(), **defaults | options)
+
+    return run
+
+
+def facts(roster, name):
+    return [getattr(member, name) for member in roster.members]
+
+
+def test_as_typed(read, tmp_path):
+    text = "Estudio 2024\n\nID;Archivo;Edad;Sex;Site;Grupo\n"
+    text += "007;a.agd;35,5;mujer;Waist;01\n8;raw\\c.agd;;M;;2\n;;;;;\n"
+    roster = read(text.encode("utf-16"), group="grupo")
+    assert (facts(roster, "id"), facts(roster, "age_years")) == (["007", "8"], [35.5, None])
+    assert (facts(roster, "sex"), facts(roster, "site")) == (["female", "male"], ["hip", None])
+    assert facts(roster, "data") == [tmp_path / "a.agd", tmp_path / "raw/c.agd"]
+    assert roster.columns == {"grupo": ["01", "2"]}
+
+
+def test_a_workbook_with_dates_of_birth_and_body_size(read, tmp_path):
+    columns = {
+        "File": ["a.agd", "b.agd"],
+        "Date of birth": pd.to_datetime(["1980-03-04", "2010-12-01"]),
+    }
+    pd.DataFrame(columns | {"Height (cm)": [200, 150], "Mass (kg)": [80, 45]}).to_excel(
+        tmp_path / "m.xlsx", index=False
+    )
+    roster = read(tmp_path / "m.xlsx")
+    assert (facts(roster, "id"), roster.columns["bmi"]) == (["a", "b"], [20, 20])
+    assert facts(roster, "born") == [date(1980, 3, 4), date(2010, 12, 1)]
+
+
+def test_remarks_in_quotes_may_hold_other_separators(read):
+    roster = read('file,note,age\na.agd,"ill; tired | ok",30\nraw/c.agd,"left; late",31\n')
+    assert (facts(roster, "age_years"), roster.columns["note"][1]) == ([30, 31], "left; late")
+
+
+def test_only_files(read):
+    assert facts(read("file\na.agd\nraw/c.agd\n"), "id") == ["a", "c"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "options", "name", "expected"),
+    [
+        (
+            "file,sex\na.agd,1\nb.agd,2\n",
+            "--sex-codes",
+            {"sex_codes": "1=male,2=female"},
+            "sex",
+            ["male", "female"],
+        ),
+        (
+            "file,dob\na.agd,01/02/1980\n",
+            "--birth-order",
+            {"date_order": "dmy"},
+            "born",
+            [date(1980, 2, 1)],
+        ),
+        ("file,weight\na.agd,70\nb.agd,82\n", "--weights", {"weights": "none"}, "id", ["a", "b"]),
+    ],
+)
+def test_what_is_ambiguous_must_be_declared(read, text, flag, options, name, expected):
+    with pytest.raises(an.InputError, match=flag):
+        read(text)
+    assert facts(read(text, **options), name) == expected
+
+
+def test_every_problem_is_listed_together(read):
+    text = (
+        "id,file,age,sex,site,tz,weight,psu\n"
+        "1,a.agd,35,F,hip,Europe/Madrid,1,1\n"
+        "1,nowhere.agd,old,F,hip,,1,1\n"
+        "3,b.agd,-4,yes,nose,Mars,-1,\n"
+    )
+    with pytest.raises(an.InputError, match="10 problem") as caught:
+        read(text, group="arm")
+    expected = ["no column 'arm'", "row 2: file 'nowhere.agd'", "row 2: id '1' is also in row 1"]
+    expected += ["row 2: age 'old'", "row 3: age '-4'", "row 3: sex 'yes'", "row 3: site 'nose'"]
+    expected += ["row 3: tz 'Mars'", "row 3: weight '-1'", "row 3: it has no psu"]
+    assert [text in line for text, line in zip(expected, caught.value.problems, strict=True)] == [
+        True
+    ] * 10
+
+
+def test_a_folder_is_searched_in_depth_without_hidden_files_or_old_outputs(tmp_path):
+    for name in ("b.gt3x", "x/a.csv.gz", "y/a.agd", ".DS_Store", "out/subjects.csv", "out/.work/k"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    assert facts(from_folder(tmp_path, tmp_path / "new"), "id") == ["b", "x/a.csv.gz", "y/a.agd"]
