@@ -54,9 +54,12 @@ def assess(
     """`by_method` ends with the model's own counts. The uncorrected filter is put first."""
     from actinorm.measures.agreement import agreement
 
-    uncorrected = [pair.stretch.uncorrected(converter.lfe, converter.axes) for pair in pairs]
+    order = ["xyz".index(letter) for letter in converter.axes]
+    uncorrected = [pair.uncorrected[:, order] for pair in pairs]
     predictions, errors = {}, {}
-    judged = [pair.stretch.settled()[:, np.newaxis] for pair in pairs]
+    judged = [
+        pair.stretch.settled()[:, np.newaxis] & ~np.isnan(pair.uncorrected[:, :1]) for pair in pairs
+    ]
     truth = np.concatenate([pair.stretch.counts for pair in pairs])
     for method, arrays in {FILTER: uncorrected, **by_method}.items():
         kept = [np.where(mask, counts, np.nan) for mask, counts in zip(judged, arrays, strict=True)]

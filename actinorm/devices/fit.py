@@ -17,7 +17,7 @@ from actinorm.devices.pairs import Given, Opened, Pair, listed, open_pair, prepa
 from actinorm.devices.train import Recipe, train
 from actinorm.devices.unlike import RATE_TOLERANCE
 from actinorm.errors import MismatchError, OptionError, choose, warn
-from actinorm.io.overrides import THROUGH_MODEL
+from actinorm.io.overrides import THROUGH_MODEL, UNNAMED_DEVICE
 from actinorm.learning.train_network import require_torch
 from actinorm.recording import Acceleration, Counts
 
@@ -142,7 +142,8 @@ def _without_model(device: Acceleration) -> Acceleration:
     if not device.model:
         return device
     title = (device.metadata.device or "").partition(THROUGH_MODEL)[0]
-    return replace(device, model=None, metadata=replace(device.metadata, device=title or None))
+    metadata = replace(device.metadata, device=None if title == UNNAMED_DEVICE else title)
+    return replace(device, model=None, metadata=metadata)
 
 
 def _check_alike(opened: Sequence[Opened]) -> None:

@@ -56,10 +56,14 @@ def predict_held_out(
     corrected = [counts.copy() for counts in mapped]
     for number, spans in enumerate(folds.held_out):
         progress.report("Validating", number / len(folds.held_out))
+        # Resampling looks a moment ahead, so the epoch before a held-out block is left out too.
         kept = [
             part
             for stretch, span in zip(stretches, spans, strict=True)
-            for part in (stretch.part(0, span.start), stretch.part(span.stop, len(stretch)))
+            for part in (
+                stretch.part(0, max(span.start - 1, 0)),
+                stretch.part(span.stop, len(stretch)),
+            )
             if len(part)
         ]
         converter = train(kept, recipe, axes, lfe)

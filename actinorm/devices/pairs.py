@@ -11,6 +11,7 @@ from actinorm import clock
 from actinorm.counts import to_counts
 from actinorm.counts.epochs import resum
 from actinorm.devices.align import Alignment, align_devices, on_reference_clock
+from actinorm.devices.baseline import uncorrected_seconds
 from actinorm.devices.stretch import Stretch, signal_at_30_hz
 from actinorm.errors import MismatchError, OptionError
 from actinorm.io import as_recording
@@ -22,12 +23,16 @@ Opened = tuple[Acceleration, Recording]
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """`reference` holds the same epochs as `stretch`. `fingerprint` identifies its whole file."""
+    """`reference` and `uncorrected`, the device's x, y and z, hold the same epochs as `stretch`.
+
+    `fingerprint` identifies the reference's whole file.
+    """
 
     device: Acceleration
     reference: Counts
     alignment: Alignment
     stretch: Stretch
+    uncorrected: Floats
     fingerprint: str
 
     @property
@@ -103,9 +108,10 @@ def _prepare(device: Acceleration, reference: Recording, epoch_s: int, lfe: bool
         channels={axis: counts.channel(axis)[first:stop] for axis in AXES},
         start=counts.start and clock.after(counts.start, first * epoch_s),
     )
+    retimed, span_s = on_reference_clock(plain, alignment), (first * epoch_s, stop * epoch_s)
     stretch = Stretch(
         device.metadata.source,
-        signal_at_30_hz(on_reference_clock(plain, alignment), first * epoch_s, stop * epoch_s),
+        signal_at_30_hz(retimed, *span_s),
         np.column_stack([counts.channel(axis) for axis in AXES]),
         epoch_s,
     )
@@ -115,7 +121,8 @@ def _prepare(device: Acceleration, reference: Recording, epoch_s: int, lfe: bool
             f"it shares no whole epoch of movement with {counts.metadata.source}",
             "see their gaps with `actinorm info`",
         )
-    return Pair(device, counts, alignment, stretch, digest.hexdigest()[:16])
+    uncorrected = stretch.per_epoch(uncorrected_seconds(plain, retimed, *span_s, lfe))
+    return Pair(device, counts, alignment, stretch, uncorrected, digest.hexdigest()[:16])
 
 
 def _different_sites(device: Acceleration, reference: Recording, reason: str) -> MismatchError:

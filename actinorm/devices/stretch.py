@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.counts.actilife import count_seconds
 from actinorm.counts.blocks import resample_block
 from actinorm.counts.windows import cut_windows
 from actinorm.recording import Acceleration, Findings, Floats, complete_rows
@@ -37,12 +36,7 @@ class Stretch:
         )
 
     def per_epoch(self, per_second: Floats) -> Floats:
-        return per_second.reshape(len(self), self.epoch_s, 3).sum(axis=1)
-
-    def uncorrected(self, lfe: bool, axes: str = "xyz") -> Floats:
-        """The exact filter's counts of the device's own axes."""
-        counts = count_seconds(self.signal_g, 30, lfe)
-        return self.per_epoch(counts[:, ["xyz".index(letter) for letter in axes]])
+        return np.asarray(per_second.reshape(len(self), self.epoch_s, 3).sum(axis=1))
 
     def settled(self) -> NDArray[np.bool_]:
         """The epochs that both devices recorded, less the first seconds after a start or a gap.

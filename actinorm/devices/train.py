@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.counts.actilife import band_passed
+from actinorm.counts.actilife import band_passed, count_seconds
 from actinorm.devices.converter import Converter, Features, Learner, Method
 from actinorm.devices.linear import best_order, fit_matrix
 from actinorm.devices.stretch import Stretch
@@ -73,7 +73,7 @@ def _worn_together(stretch: Stretch, counts: Floats) -> NDArray[np.bool_]:
 def _train_linear(stretches: Sequence[Stretch], stated_axes: str, lfe: bool) -> Converter:
     levels, plain, targets, peak_g = [], [], [], 0.0
     for stretch in stretches:
-        counts = stretch.uncorrected(lfe)
+        counts = stretch.per_epoch(count_seconds(stretch.signal_g, 30, lfe))
         moving = _worn_together(stretch, counts) & (counts + stretch.counts).any(axis=1)
         levels.append(band_passed(stretch.signal_g).reshape(len(stretch), -1, 3)[moving])
         plain.append(counts[moving])
@@ -117,7 +117,9 @@ def _learn(table: Floats, recipe: Recipe) -> Learner:
         _stopping_rows(len(rows))[: 1 if raw else None],
         hidden=recipe.hidden or _HIDDEN[recipe.features],
         activation="logistic" if raw else "tanh",
-        penalty=1e-4 if raw else 1e-2,
+        penalty=1e-3 if raw else 1e-2,
+        # Logistic layers start on a long plateau.
+        patience=50 if raw else 12,
         seed=recipe.seed,
     )
 

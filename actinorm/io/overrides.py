@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from actinorm import clock
-from actinorm.errors import InputError
+from actinorm.errors import InputError, silenced
 from actinorm.io.options import Options
 from actinorm.io.timing import timing_warnings
 from actinorm.recording import Acceleration, Counts, Findings, Recording
@@ -15,7 +15,7 @@ from actinorm.recording import Acceleration, Counts, Findings, Recording
 if TYPE_CHECKING:
     from actinorm.devices.model import DeviceModel
 
-THROUGH_MODEL = " through model "
+THROUGH_MODEL, UNNAMED_DEVICE = " through model ", "Unnamed device"
 # Formats whose readers use the options about columns, units and times.
 _TABLES = ("csv", "xlsx", "parquet", "json", "dataframe", "actilife-csv", "band-text")
 
@@ -81,7 +81,8 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
     if options.calibrate:
         from actinorm.io.calibration import calibrated
 
-        raw = replace(calibrated(raw), calibrated=True)
+        with silenced():  # `read` issues the warnings that the metadata keeps
+            raw = replace(calibrated(raw), calibrated=True)
     if options.preset and options.preset.model:
         _unused({"--axes": options.axes}, "the model maps the axes itself", findings)
         return _with_model(raw, options.preset.model, findings)
@@ -108,7 +109,7 @@ def _with_model(raw: Acceleration, model: "DeviceModel", findings: Findings) -> 
         f"{clock.duration_text(training.seconds)} "
         + (f"at the {training.site}" if training.site else "at an unstated site")
     )
-    device = f"{own or training.device or 'Unnamed device'}{THROUGH_MODEL}{model.name}"
+    device = f"{own or training.device or UNNAMED_DEVICE}{THROUGH_MODEL}{model.name}"
     metadata = replace(raw.metadata, device=device)
     return replace(raw, axes=model.converter.axes, model=model, metadata=metadata)
 

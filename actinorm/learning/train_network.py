@@ -15,7 +15,6 @@ _LEARNING_RATE = 0.01
 _BATCH_ROWS = 512
 _STEPS_PER_CHECK = 10
 _MOST_CHECKS = 300
-_PATIENCE_CHECKS = 12
 
 _Layer = tuple[Floats, Floats]
 
@@ -38,13 +37,14 @@ def train_network(
     hidden: Sequence[int],
     activation: Activation,
     penalty: float,
+    patience: int,
     seed: int,
 ) -> Network:
     """Weighted least squares with a `penalty` on the squared weights, by Adam.
 
     Each row of `stopping` makes one network. It marks the rows that this network is not trained
-    on, and whose error says when to stop. The result is their mean, as one wider network that
-    takes and gives unscaled values.
+    on, and whose error says when to stop: after `patience` checks, ten steps apart, without a gain.
+    The result is their mean, as one wider network that takes and gives unscaled values.
     """
     centre, spread = rows.mean(axis=0), rows.std(axis=0)
     spread[spread < 1e-9] = 1
@@ -58,6 +58,7 @@ def train_network(
         [rows.shape[1], *hidden, targets.shape[1]],
         activation,
         penalty,
+        patience,
         np.random.default_rng(seed),
     )
     (first, first_biases), *middle, (last, last_biases) = _side_by_side(layers)
@@ -83,6 +84,7 @@ def _descend(
     widths: list[int],
     activation: Activation,
     penalty: float,
+    patience: int,
     random: np.random.Generator,
 ) -> list[_Layer]:
     """Each network's layers at its best check, stacked along a first dimension."""
@@ -119,11 +121,11 @@ def _descend(
         for _ in range(_MOST_CHECKS):
             with torch.no_grad():
                 error = errors(slice(None), to_stop)
-                better = (error < 0.9995 * least) & (waited < _PATIENCE_CHECKS)
+                better = (error < 0.9995 * least) & (waited < patience)
                 least, waited = torch.where(better, error, least), (waited + 1) * ~better
                 for kept, parameter in zip(best, parameters, strict=True):
                     kept[better] = parameter[better]
-            if (waited >= _PATIENCE_CHECKS).all():
+            if (waited >= patience).all():
                 break
             for _ in range(_STEPS_PER_CHECK):
                 batch = torch.from_numpy(random.integers(len(rows), size=_BATCH_ROWS))
