@@ -137,4 +137,4 @@ def measures(sample: Sample) -> list[Measure]:
                         values=values,
                     )
                 )
-    return sorted(found, key=lambda one: (one.site, one.count_unit))
+    return sorted(found, key=lambda one: (not one.site, one.site, one.count_unit))

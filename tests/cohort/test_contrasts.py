@@ -27,8 +27,12 @@ def people(size=40, **columns):
     return table.assign(**columns)
 
 
+def cohort_of(subjects, group):
+    return SimpleNamespace(table={"subjects": subjects}.get, group=group)
+
+
 def differences(table, group="arm"):
-    return group_differences(SimpleNamespace(subjects=table, group=group))
+    return group_differences(cohort_of(table, group))
 
 
 def assert_equals_model(found, model):
@@ -152,7 +156,7 @@ def test_what_is_not_comparable_is_not_pooled():
             "excluded": [None] * 4 + ["under 4 valid days"],
         }
     )
-    means = group_means(SimpleNamespace(subjects=table, group=None))
+    means = group_means(cohort_of(table, None))
     assert means[["site", "unit", "cutpoints", "mean"]].to_numpy().tolist() == [
         ["hip", "counts/day", "", 2],
         ["hip", "min/day", "adult", 20],

@@ -27,8 +27,10 @@ class Tables:
     record: dict
     central_percent: float = 95
 
-    def table(self, name, columns):
-        return getattr(self, name)[columns]
+    def table(self, name, columns=None):
+        table = getattr(self, name)
+        texts = [one for one in table if pd.api.types.is_string_dtype(table[one].dtype)]
+        return table.astype(dict.fromkeys(texts, "category"))[columns or list(table)]
 
     def to_html(self, path):
         write_cohort_report(self, path)

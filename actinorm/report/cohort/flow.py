@@ -12,6 +12,7 @@ from actinorm.report import words
 
 _MOST_EXACT_REASONS, _MOST_REASONS = 8, 25
 _LONGEST_REASON = 400
+_NUMBER = re.compile(r"\b(\d+(?:[.,:]\d+)*)\b")
 _MOST_NAMED = 5
 _VOLUMES = ("counts_per_day", "vm_counts_per_day")
 _WILD_TIMES_MEDIAN = 10
@@ -92,10 +93,10 @@ def _folded(counts: Counter[str]) -> Counter[str]:
     """Reasons that differ only in their numbers become one, with … for the numbers that differ."""
     kinds: dict[tuple[str, ...], list[str]] = {}
     for reason in counts:
-        kinds.setdefault(tuple(re.split(r"\d+", reason)), []).append(reason)
+        kinds.setdefault(tuple(_NUMBER.split(reason)[::2]), []).append(reason)
     folded: Counter[str] = Counter()
     for reasons in kinds.values():
-        pieces = zip(*(re.split(r"(\d+)", reason) for reason in reasons), strict=True)
+        pieces = zip(*(_NUMBER.split(reason) for reason in reasons), strict=True)
         shared = "".join(same[0] if len(set(same)) == 1 else "…" for same in pieces)
         folded[shared] += sum(counts[reason] for reason in reasons)
     return folded

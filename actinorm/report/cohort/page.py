@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from actinorm.cohort import contrasts, standing, statistics
 from actinorm.cohort.folder import Cohort
@@ -38,7 +39,7 @@ class Grouped:
 
 def write_cohort_report(cohort: Cohort, path: Path) -> None:
     """Write one self-contained HTML file. The same tables always give the same bytes."""
-    sample = sample_of(cohort.subjects)
+    sample = sample_of(cohort.table("subjects"))
     by = groupings(sample, cohort.group) if len(sample.rows) else []
     means = statistics.means_table(sample, by)
     compared = statistics.differences_table(sample, by)
@@ -60,7 +61,9 @@ def write_cohort_report(cohort: Cohort, path: Path) -> None:
         by_bmi=grouped.get(BMI_COLUMN) if cohort.group != BMI_COLUMN else None,
         table_one=main.tables if main else table_one.tables(sample, None, means) if anyone else [],
         sections=_sections(cohort, sample, drawn) if anyone else [],
-        profiles=profiles.profile_images(sample, drawn, cohort.table("profiles", profiles.COLUMNS)),
+        profiles=profiles.profile_images(
+            sample, drawn, _lines(cohort, sample, "profiles", profiles.COLUMNS)
+        ),
         central_percent=cohort.central_percent,
         fewest_for_a_box=charts.FEWEST_FOR_A_BOX,
         fewest_for_an_interval=table_one.FEWEST_FOR_AN_INTERVAL,
@@ -86,8 +89,16 @@ def _grouped(
     )
 
 
+def _lines(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
+    """The included people's part of a long table."""
+    lines = standing.of_included(sample, cohort.table(name, columns))
+    # Arrow would keep what it needed for reading, which is several times the table.
+    pa.default_memory_pool().release_unused()
+    return lines
+
+
 def _sections(cohort: Cohort, sample: Sample, grouping: Grouping | None) -> list[against.Section]:
-    scores = standing.of_included(sample, cohort.table("scores", standing.SCORE_COLUMNS))
+    scores = _lines(cohort, sample, "scores", standing.SCORE_COLUMNS)
     # The best founded first.
     in_order = sorted(
         cohort.references.items(),

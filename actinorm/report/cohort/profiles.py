@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from actinorm.cohort import survey
 from actinorm.cohort.sample import Grouping, Sample, alike, numbers
-from actinorm.cohort.standing import of_included
 from actinorm.cohort.survey import Design, Rows
 from actinorm.measures.metrics import METRICS
 from actinorm.recording import ACTIGRAPH, Floats
@@ -35,8 +34,8 @@ class Curve:
 
 
 def profile_images(sample: Sample, grouping: Grouping | None, table: pd.DataFrame) -> list[Image]:
-    """One for each site, count unit and channel."""
-    table, found = of_included(sample, table), []
+    """One for each site, count unit and channel. `table` has the included people, by `row`."""
+    found = []
     for channel in sorted(table["channel"].unique()):
         own = table[table["channel"] == channel]
         hourly = np.full((len(sample.subjects), 24), np.nan)
