@@ -58,10 +58,9 @@ if __name__ == "__main__":
     scores = cohort.scores.dropna(subset="percentile").merge(included[["id", "group"]])
     scores["outside"] = 100 * scores["flag"].isin(["low", "high"])
     by = scores.groupby(["metric", "group"])
-    print(
-        by.agg(
-            people=("id", "size"),
-            median_percentile=("percentile", "median"),
-            outside_percent=("outside", "mean"),
-        ).round(0)
+    table = by.agg(
+        people=("id", "size"),
+        median_percentile=("percentile", "median"),
+        outside_percent=("outside", "mean"),
     )
+    print(table.round(0).to_string())

@@ -91,7 +91,11 @@ def device_warnings(
             + ", ".join(f"that of {about.name} is {about.device}" for about in others)
             + "; models and generations differ, most in sedentary and light time"
         )
-    if isinstance(recording, Acceleration) and "actigraph" not in _model(device):
+    if (
+        isinstance(recording, Acceleration)
+        and not recording.model
+        and "actigraph" not in _model(device)
+    ):
         yield (
             f"its {recording.axes[0]} axis is taken to be ActiGraph's axis1, which is vertical at "
             "the hip and along the forearm at the wrist; if another is, put that first in --axes"

@@ -68,7 +68,9 @@ def fit_reference(
     if unknown := settings.keys() - (Settings.__annotations__.keys() - _PER_PERSON):
         raise TypeError(f"unexpected keyword {min(unknown)!r}")
     findings = Findings()
+    recorded = False
     if isinstance(table, str | PathLike) and Path(table).is_dir():
+        recorded = (Path(table) / "run.json").exists()
         settings, unit, metrics = as_in_cohort(Path(table), settings, unit, metrics)
     wanted = metric_names(metrics)
     only = None if wanted is None else {*wanted, "valid_days", "valid_recording"}
@@ -108,7 +110,7 @@ def fit_reference(
         ages_years=(int(edges.min()), int(edges.max()) - 1),
     )
     if any(map(metric_named, columns)):
-        findings.warnings += _assumptions(protocol, unit, settings)
+        findings.warnings += _assumptions(protocol, unit, settings, recorded)
     if about.provisional:
         findings.warnings.append(f"it is provisional, with under {_FEWEST_FOR_A_NORM} of a sex")
     warn(source, [*findings.warnings, *cautions])
@@ -274,13 +276,17 @@ def _cautions(fitted: Centiles, sexes: tuple[str, ...]) -> list[str]:
     return [text for text, holds in applies.items() if holds]
 
 
-def _assumptions(protocol: Protocol, unit: str | None, settings: Settings) -> list[str]:
+def _assumptions(
+    protocol: Protocol, unit: str | None, settings: Settings, recorded: bool
+) -> list[str]:
     assumed = []
     if protocol.site is None:
         assumed.append("its wear site is unknown, so `compare` cannot check it; give --site")
     if unit is None:
         assumed.append("its counts are taken to be ActiGraph's; if not, give --unit")
-    if not any(value is not None for key, value in settings.items() if key != "site"):
+    if not recorded and not any(
+        value is not None for key, value in settings.items() if key != "site"
+    ):
         sets = " and ".join(dict.fromkeys(bounds.name for bounds in protocol.cut_points))
         assumed.append(
             f"its measures are taken to follow the defaults of `summarize` ({protocol.wear.rule} "

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import cohort, counts, measures, norms, readers, report
+from validation.speed import cohort, counts, devices, measures, norms, readers, report
 
 BENCHMARKS = (
     counts.in_memory,
@@ -15,6 +15,7 @@ BENCHMARKS = (
     measures.measures,
     norms.norms,
     report.report,
+    devices.device_models,
     cohort.cohort,
     counts.start_up,
 )

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
@@ -54,11 +55,12 @@ def filled_width(row: list[str]) -> int:
 
 def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
     """Work from the last lines of the sample, which are data whatever stands above them."""
-    numbered = [
+    filled = (
         (number, line)
         for number, line in enumerate(lines)
         if number >= skip and line.strip(' \t,;|"\0') and not line.startswith(("```", "sep="))
-    ][:SAMPLE_LINES]
+    )
+    numbered = list(islice(filled, SAMPLE_LINES))
     if not numbered:
         raise InputError(source, "it holds no rows", "copy or export it again")
     body = [line for _, line in numbered[len(numbered) // 2 :]]
@@ -87,7 +89,8 @@ def _separator(lines: list[str]) -> str:
     bare = [_QUOTED_BETWEEN_COMMAS.sub("", line) if '"' in line else line for line in lines]
 
     def splits(separator: str) -> bool:
-        return sum(len(split(line, separator)) > 1 for line in bare) > len(lines) / 2
+        holding = (line for line in bare if separator in line or separator == " ")
+        return sum(len(split(line, separator)) > 1 for line in holding) > len(lines) / 2
 
     def value_share(separator: str) -> float:
         cells = [cell for line in lines for cell in split(line, separator) if cell]
@@ -100,6 +103,8 @@ def _separator(lines: list[str]) -> str:
         )
         if splits(separator) and not ends_only:
             return separator
+    if not splits(" "):
+        return ","
     # Commas may be decimal marks between spaces, and spaces may sit inside dates between commas.
     decimal = all(
         spelling.is_number(cell) or re.fullmatch(r"[^,]*:\d\d,\d+", cell)
@@ -109,7 +114,7 @@ def _separator(lines: list[str]) -> str:
     )
     # After a time, a comma may start a fraction of a second, or the next cell.
     only_time = all(re.fullmatch(r"[^,]+ \d+:[\d:]+,\d+( [^\W\d].*)?", x.strip()) for x in lines)
-    by_spaces = splits(" ") and value_share(" ") > 0.5
+    by_spaces = value_share(" ") > 0.5
     return " " if by_spaces and (not splits(",") or (decimal and not only_time)) else ","
 
 

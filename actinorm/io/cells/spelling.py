@@ -17,6 +17,7 @@ _DATE = re.compile(
     r"|[a-z]{3,9}\.? \d{1,2},? \d{4}|\d{8}T",
     re.IGNORECASE,
 )
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"(\d+ days?,? )?\d{1,3}:\d\d")
 
 
@@ -28,6 +29,8 @@ def number(cell: str) -> float | None:
     """The number in a cell, with either decimal mark; NaN if it is missing; None for other text."""
     text = cell.strip()
     if not _NUMBER.fullmatch(text):
+        if ":" in text:
+            return None
         if is_missing(text):
             return math.nan
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removesuffix(";")
@@ -53,7 +56,9 @@ def has_time_of_day(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """A number, date or time, as opposed to a name or a remark."""
-    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", cell.strip(), flags=re.IGNORECASE)
+    if _NUMBER.fullmatch(cell) or _DATE.match(cell):  # the usual cases, quickly
+        return True
+    text = _WEEKDAY.sub("", cell.strip())
     return is_number(text) or bool(
         _DATE.match(text) or _TIME_OF_DAY.match(text) or _GROUPED_BY_MARKS.fullmatch(text)
     )

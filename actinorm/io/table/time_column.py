@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -160,8 +161,7 @@ def _dated_by(
 
 
 def _example(table: Table, column: int) -> str:
-    cells = [cell for cell in table.sample[column] if spelling.is_value(cell)]
-    return max(cells[:20], key=len, default="")
+    return max(islice(filter(spelling.is_value, table.sample[column]), 20), key=len, default="")
 
 
 def _with_dates_paired(table: Table, columns: list[int]) -> list[list[int]]:
