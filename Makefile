@@ -12,7 +12,7 @@ demo: $(VENV)/has-package
 	@echo "The report is in $(CURDIR)/build/report.html: open it in a browser."
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

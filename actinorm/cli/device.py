@@ -135,11 +135,11 @@ def fit(
 ) -> None:
     """Learn a device from recordings worn beside a reference, and validate the model."""
     from actinorm.devices.fit import fit_opened, parse_recipe
-    from actinorm.io.write import check_output
+    from actinorm.devices.store import check_destination
 
     recipe = parse_recipe(model, features, _sizes(hidden), seed)
     inputs = _inputs(pairs, reading)
-    check_output(output, inputs, [output.suffix.lower()])
+    check_destination(output, inputs)
     check_destinations(inputs, {"report": report})
     if report and report.resolve() == output.resolve():
         raise OptionError("--report", "it would replace the model", "choose another name")

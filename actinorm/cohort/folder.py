@@ -49,12 +49,19 @@ class Cohort:
             raise InputError(str(self.folder), "a later release wrote it", "upgrade actinorm")
         return record
 
-    def table(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
-        """Some columns of a table, with text as categories, which takes far less memory."""
+    def table(
+        self, name: str, columns: Sequence[str] | None = None, metrics: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """Some columns of a table, with text as categories, which takes far less memory.
+
+        `metrics` keeps only those rows of `scores`.
+        """
         path = self._path(name)
         texts = [field.name for field in pq.read_schema(path) if pa.types.is_string(field.type)]
         wanted = None if columns is None else list(columns)
-        return pd.DataFrame(pq.read_table(path, columns=wanted, read_dictionary=texts).to_pandas())
+        rows = [("metric", "in", list(metrics))] if metrics and name == "scores" else None
+        table = pq.read_table(path, columns=wanted, read_dictionary=texts, filters=rows)
+        return pd.DataFrame(table.to_pandas())
 
     def _path(self, name: str) -> Path:
         path = Path(self.folder) / f"{choose('table', name, TABLES)}.parquet"

@@ -35,6 +35,8 @@ _ROLES = {
     "mass": r"(body_)?(mass|peso)(_kg)?|(body_)?weight_kg|body_weight",
     "bmi": r"bmi|imc",
 }
+_GIVE_A_COHORT = "give a folder of recordings, or a table with a row for each person"
+_BMI_RANGE = (5, 200)
 _SPREADSHEET_ZERO = date(1899, 12, 30)
 
 
@@ -98,7 +100,7 @@ def read_manifest(
         "age_years": sheet.parsed("age", _within(0, OLDEST_YEARS, "years")),
         "born": _births(sheet, date_order),
         "sex": _sexes(sheet, sex_codes),
-        "site": sheet.parsed("site", parse_site),
+        "site": sheet.parsed("site", _wear_site),
         "tz": sheet.parsed("tz", _zone_name),
         "file": files,
         "data": data,
@@ -132,7 +134,12 @@ def _without_records(manifest: Path | pd.DataFrame) -> tuple[Path | pd.DataFrame
 
 
 def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings) -> _Sheet:
-    table = people.open_people(manifest, findings)
+    try:
+        table = people.open_people(manifest, findings)
+    except InputError as error:
+        if "any known format" not in error.cause:
+            raise
+        raise InputError(error.source, "it is not a manifest", _GIVE_A_COHORT) from error
     names = people.distinct_names(table)
     roles = {column: role for role, column in people.find_roles(table, names, weights).items()}
     for role, pattern in _ROLES.items():
@@ -144,11 +151,12 @@ def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings
         roles |= {names.index(role) if role in names else found[0]: role} if found else {}
     if "file" not in roles.values():
         raise InputError(
-            table.source,
-            "it is not a manifest: it has no column `file`",
-            "give a folder of recordings, or a table with a row for each person",
+            table.source, "it is not a manifest: it has no column `file`", _GIVE_A_COHORT
         )
     _, texts = people.read_columns(table, [], findings)
+    # In the tables, `weight` always means the survey's.
+    if "weight" in names and roles.get(at := names.index("weight")) != "weight":
+        names[at] = roles.get(at, "manifest_weight")
     keys = {column: roles.get(column, name) for column, name in enumerate(names) if name}
     cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
     titles = {key: names[column] for column, key in keys.items()}
@@ -179,6 +187,13 @@ def _ids(sheet: _Sheet, files: list[str]) -> list[str]:
                 (row, f"id {name!r} is also in row {first_rows[name]}; rename one")
             )
     return ids
+
+
+def _wear_site(cell: str) -> str | None:
+    try:
+        return parse_site(cell)
+    except ActinormError as error:
+        raise ValueError(f"{error.remedy}, or rename the column if it is not of wear") from error
 
 
 def _zone_name(cell: str) -> str:
@@ -264,7 +279,7 @@ def _design(sheet: _Sheet, weights: str | None) -> _Columns:
 
 def _body(sheet: _Sheet) -> _Columns:
     if "bmi" in sheet.cells:
-        return {"bmi": sheet.parsed("bmi", _within(5, 200, "kg/m2"))}
+        return {"bmi": sheet.parsed("bmi", _within(*_BMI_RANGE, "kg/m2"))}
     if not {"height", "mass"} <= sheet.cells.keys():
         return {}
 
@@ -276,7 +291,11 @@ def _body(sheet: _Sheet) -> _Columns:
 
     heights, masses = sheet.parsed("height", height_m), sheet.parsed("mass", _within(2, 700, "kg"))
     pairs = zip(heights, masses, strict=True)
-    return {"bmi": [mass / height**2 if height and mass else None for height, mass in pairs]}
+    indices = [mass / height**2 if height and mass else None for height, mass in pairs]
+    for row, bmi in enumerate(indices, 1):
+        if bmi and not _BMI_RANGE[0] <= bmi <= _BMI_RANGE[1]:
+            sheet.problems.append((row, f"its BMI would be {bmi:.0f}; give kg, and cm or m"))
+    return {"bmi": indices}
 
 
 def _others(sheet: _Sheet) -> _Columns:
@@ -287,13 +306,23 @@ def _others(sheet: _Sheet) -> _Columns:
         filled = {cell for cell in cells if not spelling.is_missing(cell)}
         if key in used:
             continue
-        if filled and all(spelling.is_number(c) and not re.match(r"0\d|\d{16}", c) for c in filled):
+        if _are_quantities(filled):
             columns[sheet.titles[key]] = [
                 spelling.number(c) if c in filled else None for c in cells
             ]
         else:
             columns[sheet.titles[key]] = [cell or None for cell in cells]
     return columns
+
+
+def _are_quantities(cells: set[str]) -> bool:
+    """Not codes that a number would spoil, like 007, or 1.1 beside 1.10."""
+    if not cells or not all(
+        spelling.is_number(c) and not re.match(r"0\d|\d{16}", c) for c in cells
+    ):
+        return False
+    fractions = [cell for cell in cells if re.search(r"[.,]0*[1-9]", cell)]
+    return len(set(map(spelling.number, fractions))) == len(fractions)
 
 
 def _raise_problems(sheet: _Sheet) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from actinorm.cohort.folder import WORK
 from actinorm.errors import InputError
-from actinorm.recording import Acceleration, Counts
+from actinorm.recording import Acceleration, Counts, Findings
 
 Data = Path | Acceleration | Counts | pd.DataFrame
 
@@ -43,7 +43,7 @@ class Roster:
     inputs: tuple[Path, ...] = ()
 
 
-def from_folder(folder: Path, output: Path) -> Roster:
+def from_folder(folder: Path, output: Path, findings: Findings) -> Roster:
     """Every file at any depth, but hidden ones and earlier outputs. The id is its bare name."""
     paths = []
     for parent, folders, files in os.walk(folder):
@@ -55,6 +55,9 @@ def from_folder(folder: Path, output: Path) -> Roster:
             and Path(parent, name).resolve() != output.resolve()
         ]
         paths += [Path(parent, name).relative_to(folder) for name in files if _visible(name)]
+    for path in [path for path in paths if path.stem.lower() == "manifest"]:
+        paths.remove(path)
+        findings.warnings.append(f"{path} is not used; for that, give it in place of the folder")
     if not paths:
         raise InputError(str(folder), "it holds no files", "give a folder of recordings")
     files = sorted(path.as_posix() for path in paths)

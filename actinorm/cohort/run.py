@@ -32,6 +32,7 @@ from actinorm.io import read
 from actinorm.io.options import DATE_ORDERS
 from actinorm.io.people import SexCodes, tidy_name
 from actinorm.io.write import atomic_file, write_csv
+from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.settings import Settings, protocol_for
 from actinorm.norms.compare import ReferenceOrName, check_central
 from actinorm.norms.reference import Reference
@@ -88,7 +89,7 @@ def run_cohort(
     if site := given.pop("site", None):
         options["site"] = site
     _check_options(options, given)
-    references = _references(reference)
+    references = _references(reference, descriptors)
     findings = Findings()
     group = group and tidy_name(group)
     order = birth_order and choose("--birth-order", birth_order, DATE_ORDERS)
@@ -145,7 +146,7 @@ def _check_options(reading: dict[str, Any], settings: Any) -> None:
                 raise
 
 
-def _references(given: Any) -> dict[str, Reference | None]:
+def _references(given: Any, descriptors: bool) -> dict[str, Reference | None]:
     """By name; None for a shipped one."""
     listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
     references: dict[str, Reference | None] = {}
@@ -153,6 +154,11 @@ def _references(given: Any) -> dict[str, Reference | None]:
         loaded = one if isinstance(one, Reference) else load_reference(one)
         if loaded.about.name in references:
             raise OptionError("--reference", f"two are named {loaded.about.name!r}", "rename one")
+        metrics = [*(metric for metric, _ in loaded.centiles), *loaded.spreads]
+        if not descriptors and all(map(descriptor_parts, metrics)):
+            raise OptionError(
+                "--reference", f"{loaded.about.name} has only descriptors", "add --descriptors"
+            )
         shipped = isinstance(one, str) and one.lower() in shipped_files()
         references[loaded.about.name] = None if shipped else loaded
     return references
@@ -187,7 +193,7 @@ def _roster(source: Source, output: Path, findings: Findings, **manifest: Any) -
         return members.from_records(given)
     if given.resolve() == output.resolve():
         raise InputError(str(given), "it is the output folder too", "write to another folder")
-    return members.from_folder(given, output)
+    return members.from_folder(given, output, findings)
 
 
 def _prepare(folder: Path, roster: Roster) -> None:

@@ -14,6 +14,7 @@ from actinorm.compute import limited_to_one_thread
 from actinorm.counts import to_counts
 from actinorm.errors import ActinormError, InputError
 from actinorm.io import read
+from actinorm.measures.faults import FAULTY_SENSOR, sensor_fault
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.pipeline import Scored, fullest_channel, whole_minutes
 from actinorm.measures.settings import Settings, score_with
@@ -78,7 +79,6 @@ def _process(member: Member, job: Job) -> Result:
     findings.warnings += summary_warnings(scored, summary)
     scores, not_scored = _scores(recording, job, findings)
     bounds = scored.protocol.cut_points
-    valid_days, fewest = int(summary.days.valid.sum()), scored.protocol.fewest_valid_days
     warnings = dict.fromkeys([*scored.counts.metadata.warnings, *findings.warnings])
     subject = {
         "age": metadata.age_years,
@@ -86,7 +86,7 @@ def _process(member: Member, job: Job) -> Result:
         "site": metadata.site,
         "count_unit": scored.protocol.unit,
         "cutpoints": bounds[0].name if bounds else None,
-        "excluded": f"under {fewest} valid days" if valid_days < fewest else None,
+        "excluded": _exclusion(scored),
         "not_scored": not_scored,
         "warnings": " | ".join(warnings) or None,
     }
@@ -96,6 +96,13 @@ def _process(member: Member, job: Job) -> Result:
         "days": _days(scored, summary),
         "profiles": _profile(scored),
     }
+
+
+def _exclusion(scored: Scored) -> str | None:
+    if sensor_fault(scored):
+        return FAULTY_SENSOR
+    fewest = scored.protocol.fewest_valid_days
+    return f"under {fewest} valid days" if scored.labels.valid_days.sum() < fewest else None
 
 
 def _counts_serve_for_all(job: Job) -> bool:

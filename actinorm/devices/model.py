@@ -82,11 +82,10 @@ class DeviceModel:
         return pd.DataFrame(self.validation.figures)
 
     def save(self, file: str | PathLike[str]) -> None:
-        from actinorm.devices.store import write_model
-        from actinorm.io.write import check_output
+        from actinorm.devices.store import check_destination, write_model
 
         path = Path(file)
-        check_output(path, [], [path.suffix.lower()])
+        check_destination(path, [])
         write_model(self, path)
 
 

@@ -208,7 +208,7 @@ def read_columns(
                 f"{batch.unreadable[0][:60]!r} is not a number, or not a whole row"
                 if batch.unreadable
                 else "part of it is wiped",
-                "correct it, or leave the cell empty",
+                "correct it or leave the cell empty, and put any cell with a comma in quotes",
             )
     numbers, texts = {}, {}
     for at, column in enumerate(as_numbers):

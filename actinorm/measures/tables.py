@@ -12,6 +12,7 @@ from actinorm import clock
 from actinorm.errors import choose
 from actinorm.measures import descriptors
 from actinorm.measures.daily import Days, unrecorded_warning
+from actinorm.measures.faults import sensor_fault
 from actinorm.measures.intensity import minute_levels
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.nights import INTERVAL_COLUMNS, interval_measures
@@ -202,6 +203,8 @@ def summary_warnings(scored: Scored, summary: Summary) -> list[str]:
         )
     elif valid_days < protocol.fewest_valid_days:
         warnings.append(f"it has only {valid_days} of {protocol.fewest_valid_days} valid days")
+    if fault := sensor_fault(scored):
+        warnings.append(f"its sensor seems faulty, since {fault}; do not rely on its measures")
     if note := unrecorded_warning(days):
         warnings.append(note)
     if protocol.levels_in_rest and protocol.cut_points and summary.values.get("rest_min", 0) >= 120:

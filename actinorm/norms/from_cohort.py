@@ -1,7 +1,7 @@
 """What a cohort's output folder says about how its measures were made."""
 
 import json
-from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 from typing import cast
 
@@ -15,25 +15,28 @@ from actinorm.measures.settings import Settings
 BOOKKEEPING = (WEAR.keys() - {"wear_min"}) | {"nights"}
 
 
-def as_in_cohort(
-    folder: Path, settings: Settings, unit: str | None, metrics: str | Sequence[str] | None
-) -> tuple[Settings, str | None, str | Sequence[str] | None]:
-    """The run's own settings and unit, and by default our metrics but not the manifest's columns.
+def is_cohort(table: object) -> bool:
+    return isinstance(table, str | PathLike) and Path(table, "run.json").is_file()
 
-    A folder that holds only a table of subjects says nothing more.
-    """
+
+def as_in_cohort(
+    folder: Path, settings: Settings, unit: str | None
+) -> tuple[Settings, str | None, list[str], str]:
+    """The run's settings, its unit of counts, the metrics that it has, and its weights."""
     try:
         recorded = dict(json.loads((folder / "run.json").read_bytes())["settings"])
         subjects = pd.read_parquet(folder / "subjects.parquet")
         units = subjects["count_unit"].dropna().unique().tolist()
-    except FileNotFoundError:
-        return settings, unit, metrics
+        sites = subjects["site"].dropna().unique().tolist()
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(str(folder), "its record is damaged", "run the cohort again") from error
-    if len(units) > 1:
-        raise InputError(
-            str(folder), f"it mixes {' and '.join(units)} counts", "run one maker's files at a time"
-        )
+    if subjects.empty:
+        raise InputError(str(folder), "nobody in it could be read", "see its failures.csv")
+    for kind, found in (("maker", units), ("site", sites)):
+        if len(found) > 1:
+            raise InputError(
+                str(folder), f"it mixes {' and '.join(found)}", f"run a cohort for each {kind}"
+            )
     given = {name: value for name, value in settings.items() if value is not None}
     for name, value in given.items():
         if name not in ("site", "valid_days") and recorded.get(name) != value:
@@ -45,4 +48,5 @@ def as_in_cohort(
     measured = [
         n for n in METRICS if n in subjects and n not in BOOKKEEPING and subjects[n].count()
     ]
-    return cast(Settings, recorded | given), next(iter(units), unit), metrics or measured
+    weights = "weight" if "weight" in subjects else "none"
+    return cast(Settings, recorded | given), next(iter(units), unit), measured, weights

@@ -13,12 +13,13 @@ from actinorm import progress
 from actinorm.errors import InputError, OptionError, warn
 from actinorm.io.cells import spelling
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath
+from actinorm.measures.faults import FAULTY_SENSOR
 from actinorm.measures.metrics import metric_named
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.settings import Settings
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.fit import FEWEST_PEOPLE, METHOD, fit_centiles
-from actinorm.norms.from_cohort import BOOKKEEPING, as_in_cohort
+from actinorm.norms.from_cohort import BOOKKEEPING, as_in_cohort, is_cohort
 from actinorm.norms.measured import (
     Measured,
     metric_names,
@@ -68,10 +69,9 @@ def fit_reference(
     if unknown := settings.keys() - (Settings.__annotations__.keys() - _PER_PERSON):
         raise TypeError(f"unexpected keyword {min(unknown)!r}")
     findings = Findings()
-    recorded = False
-    if isinstance(table, str | PathLike) and Path(table).is_dir():
-        recorded = (Path(table) / "run.json").exists()
-        settings, unit, metrics = as_in_cohort(Path(table), settings, unit, metrics)
+    if recorded := is_cohort(table):
+        settings, unit, ours, its_weights = as_in_cohort(Path(str(table)), settings, unit)
+        metrics, weights = metrics or ours, weights or its_weights
     wanted = metric_names(metrics)
     only = None if wanted is None else {*wanted, "valid_days", "valid_recording"}
     measured = read_measured(table, findings, sex_codes=sex_codes, weights=weights, only=only)
@@ -157,6 +157,8 @@ def _kept(measured: Measured, fewest_valid_days: int) -> tuple[_Mask, dict[str, 
     for role, cells in (("stratum", people.strata), ("psu", people.psus)):
         if cells is not None:
             reasons[f"{role} missing"] = np.array([*map(spelling.is_missing, cells.to_pylist())])
+    if (marks := people.texts.get("excluded")) is not None:  # as a cohort's table has it
+        reasons[FAULTY_SENSOR] = np.array([mark == FAULTY_SENSOR for mark in marks.to_pylist()])
     if (days := people.numbers.get("valid_days")) is not None:
         reasons[f"under {fewest_valid_days} valid days (--valid-days)"] = days < fewest_valid_days
     elif (valid := people.numbers.get("valid_recording")) is not None:

@@ -57,6 +57,16 @@ def test_remarks_in_quotes_may_hold_other_separators(read):
     assert (facts(roster, "age_years"), roster.columns["note"][1]) == ([30, 31], "left; late")
 
 
+def test_pounds_and_inches_are_refused(read):
+    with pytest.raises(an.InputError, match="BMI would be 367"):
+        read("file,height,mass\na.agd,70,180\n")
+
+
+def test_codes_that_only_look_like_numbers_stay_text(read):
+    columns = read("file,visit,dose\na.agd,1.1,2\nb.agd,1.10,2.0\n").columns
+    assert columns == {"visit": ["1.1", "1.10"], "dose": [2, 2]}
+
+
 def test_only_files(read):
     assert facts(read("file\na.agd\nraw/c.agd\n"), "id") == ["a", "c"]
 
@@ -108,4 +118,7 @@ def test_a_folder_is_searched_in_depth_without_hidden_files_or_old_outputs(tmp_p
     for name in ("b.gt3x", "x/a.csv.gz", "y/a.agd", ".DS_Store", "out/subjects.csv", "out/.work/k"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    assert facts(from_folder(tmp_path, tmp_path / "new"), "id") == ["b", "x/a.csv.gz", "y/a.agd"]
+    (tmp_path / "manifest.csv").touch()
+    roster = from_folder(tmp_path, tmp_path / "new", findings := Findings())
+    assert facts(roster, "id") == ["b", "x/a.csv.gz", "y/a.agd"]
+    assert "manifest.csv is not used" in findings.warnings[0]

@@ -89,6 +89,33 @@ def test_every_exclusion_has_its_reason(cli, tmp_path, done):
     assert cohort.subjects["wear_min"].tolist() == [809] * 4
 
 
+def test_a_faulty_sensor_is_excluded_and_no_reference_is_fitted_to_it(tmp_path, done):
+    def person(stuck_min, cpm, site="hip"):
+        counts = hip_days(10)
+        counts[500 : 500 + stuck_min] = cpm
+        return an.Counts.from_array(counts, epoch_s=60, start="2024-01-01", site=site)
+
+    people = [person(60, 20_000), person(61, 20_000), person(61, 19_999)]
+    people += [person(61, 25_000, "wrist"), person(61, 32_767, "wrist")]
+    excluded = an.run_cohort(people, tmp_path / "1", valid_day_min=600).subjects["excluded"]
+    assert excluded.fillna("").tolist() == ["", "a faulty sensor", "", "", "a faulty sensor"]
+    with pytest.warns(an.ActinormWarning, match="1 valid day.s. have over 60 minutes of 20,000"):
+        an.summarize(people[1], age=30)
+    files = pd.Series([person(minutes, 30_000) for minutes in range(36, 63)], dtype=object)
+    an.run_cohort(pd.DataFrame({"file": files, "age": 30, "sex": "F"}), tmp_path / "2")
+    about = an.fit_reference(tmp_path / "2", metrics="counts_per_day").about
+    assert (about.people, about.excluded) == ({"female": 25}, {"a faulty sensor": 2})
+
+
+@pytest.mark.parametrize(("weights", "mean"), [("none", 1.5), ("share", 1.25)])
+@pytest.mark.parametrize("other", ["mass", "other"])
+def test_body_weight_never_weights_a_mean(manifest, tmp_path, done, weights, mean, other):
+    manifest.write_text(f"file,age,weight,share,{other}\np00.agd,30,50,3,9\np01.agd,30,150,1,9\n")
+    an.run_cohort(manifest, tmp_path / "out", weights=weights)
+    means = pd.read_csv(tmp_path / "out/group_means.csv").set_index("metric")
+    assert means.loc["mvpa_min", "mean"] == pytest.approx(mean)
+
+
 def test_only_what_changed_is_redone(manifest, tmp_path, done, monkeypatch):
     def redone(**options):
         done.clear()
@@ -168,10 +195,11 @@ def test_nothing_but_our_own_output_is_replaced(manifest, tmp_path, done):
 
 
 @pytest.mark.parametrize(
-    "options", [("--wear", "nope"), ("--tz", "Mars"), ("--jobs", 0), ("--central", 1)]
+    "options",
+    ["--wear=nope", "--tz=Mars", "--jobs=0", "--central=1", "--reference=valladolid-wrist"],
 )
 def test_a_bad_option_stops_the_run_before_any_work(cli, manifest, tmp_path, done, options):
-    assert cli("cohort", manifest, "-o", tmp_path / "out", *options).exit_code == 2
+    assert cli("cohort", manifest, "-o", tmp_path / "out", options).exit_code == 2
     assert (done, (tmp_path / "out").exists()) == ([], False)
 
 

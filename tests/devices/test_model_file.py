@@ -123,3 +123,12 @@ def test_no_changed_or_lost_byte_crashes_or_changes_the_model(tmp_path):
                 assert converter.matrix.tolist() == [[0, 1, 0], [1, 0, 0], [0, 0, 1]]
                 assert all(one.values.tolist() == [[0], [0.5]] for one in converter.learners)
     assert refused > len(whole) / 7
+
+
+def test_a_model_replaces_only_a_model(tmp_path):
+    model = read_model(version_1(tmp_path / "band.model"))
+    model.save(tmp_path / "band.model")
+    (tmp_path / "week.csv").write_text("x,y,z")
+    with pytest.raises(an.InputError, match="is not a model"):
+        model.save(tmp_path / "week.csv")
+    assert (tmp_path / "week.csv").read_text() == "x,y,z"

@@ -18,6 +18,7 @@ from actinorm.cohort.sample import (
     sample_of,
     texts,
 )
+from actinorm.measures.metrics import METRICS
 from actinorm.report import words
 from actinorm.report.cohort import against, charts, differences, flow, profiles, table_one, text
 from actinorm.report.html import write_page
@@ -91,7 +92,7 @@ def _grouped(
 
 def _lines(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
     """The included people's part of a long table."""
-    lines = standing.of_included(sample, cohort.table(name, columns))
+    lines = standing.of_included(sample, cohort.table(name, columns, list(METRICS)))
     # Arrow would keep what it needed for reading, which is several times the table.
     pa.default_memory_pool().release_unused()
     return lines
