@@ -48,7 +48,12 @@ if __name__ == "__main__":
     people = manifest_of(population / "obf_wrist")
     controls = an.run_cohort(people[people["group"] == "control"], work / "controls")
     reference = an.fit_reference(
-        controls.folder, name="obf-controls", metrics=METRICS, device="Actiwatch AW4"
+        controls.folder,
+        name="obf-controls",
+        metrics=METRICS,
+        device="Actiwatch AW4",
+        population="Healthy adults in Bergen, Norway",
+        credit="Garcia-Ceja et al. 2025",
     )
     # 32 people cannot support 95% limits, so the central 90% is used.
     cohort = an.run_cohort(

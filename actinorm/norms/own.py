@@ -28,13 +28,12 @@ from actinorm.norms.measured import (
     require_distinct,
 )
 from actinorm.norms.own_protocol import protocol_of_table
-from actinorm.norms.reference import About, Reference
+from actinorm.norms.reference import NOT_STATED, About, Reference
 from actinorm.norms.weights import effective_size
 from actinorm.recording import ACTIGRAPH, Findings, Floats
 from actinorm.wearer import SEXES, parse_site
 
 _Mask = NDArray[np.bool_]
-_NOT_STATED = "not stated"
 _FEWEST_FOR_LIMITS = 39
 _FEWEST_FOR_A_NORM = 120
 _PER_PERSON = {"age", "diary", "diary_date_order"}
@@ -98,11 +97,11 @@ def fit_reference(
     edges = np.concatenate([one.age_edges_years for one in centiles.values()])
     about = About(
         name=name or (Path(table).stem if isinstance(table, str | PathLike) else "") or "own",
-        population=population or _NOT_STATED,
-        device=device or _NOT_STATED,
+        population=population or NOT_STATED,
+        device=device or NOT_STATED,
         method=METHOD,
-        credit=credit or _NOT_STATED,
-        licence=licence or _NOT_STATED,
+        credit=credit or NOT_STATED,
+        licence=licence or NOT_STATED,
         people=people,
         excluded=excluded | gaps,
         cautions=tuple(cautions),

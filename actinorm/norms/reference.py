@@ -9,6 +9,8 @@ from typing import Literal
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import Centiles
 
+NOT_STATED = "not stated"
+
 
 @dataclass(frozen=True, kw_only=True)
 class About:

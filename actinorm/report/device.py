@@ -19,9 +19,9 @@ _COUNTS = {
     "concordance": ("Concordance", ".3f"),
     "slope": ("Slope", ".3f"),
     "total_ratio": ("Total ratio", ".3f"),
-    "bias": ("Bias", "+,.1f"),
-    "lower_limit": ("Lower limit", "+,.1f"),
-    "upper_limit": ("Upper limit", "+,.1f"),
+    "bias": ("Bias", "+z,.1f"),
+    "lower_limit": ("Lower limit", "+z,.1f"),
+    "upper_limit": ("Upper limit", "+z,.1f"),
 }
 _INTENSITY = {
     "same_intensity_percent": ("Same class, %", ".1f"),
@@ -94,7 +94,8 @@ def _table(rows: pd.DataFrame, by: str, columns: Mapping[str, tuple[str, str]]) 
     wanted = rows[rows["statistic"].isin(columns)]
     lines = []
     for key, of_key in wanted.groupby(by, sort=False):
-        for method, group in of_key.groupby("method", sort=False):
+        by_method = of_key.groupby("method", sort=False)
+        for method, group in sorted(by_method, key=lambda item: item[0] != "reference"):
             values = dict(zip(group["statistic"], group["value"], strict=True))
             cells = [
                 format(values[name], form) if pd.notna(values.get(name)) else "-"

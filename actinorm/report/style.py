@@ -1,5 +1,6 @@
 """The look of every figure. Nothing is told by colour alone: shapes and hatching repeat it."""
 
+import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,6 +25,7 @@ from actinorm.errors import one_line
 
 # The text width of an A4 page, so that figures print at their true size.
 PAGE_WIDTH_IN = 7.2
+_DIGIT_WIDTH_IN = 0.065
 TITLE_IN = 0.22
 
 INK, MUTED, RULE = "#1c2733", "#55616e", "#d5dbe1"
@@ -148,7 +150,12 @@ def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
         low, high
     )
     size, suffix = (1e6, "M") if high >= 1e6 else (1e3, "k") if high >= 2e4 else (1, "")
-    axis.set_ticks([tick for tick in ticks if low <= tick <= high])
+    shown = [tick for tick in ticks if low <= tick <= high]
+    if axis.axis_name == "x" and len(shown) > 2:
+        step_in = axis.axes.bbox.width / axis.axes.figure.dpi * (shown[1] - shown[0]) / (high - low)
+        widest = max(len(_tick_text(round(tick / size, 9), suffix)) for tick in shown)
+        shown = shown[:: math.ceil(widest * _DIGIT_WIDTH_IN / step_in)]
+    axis.set_ticks(shown)
     axis.set_major_formatter(
         FuncFormatter(lambda tick, _: _tick_text(round(tick / size, 9), suffix))
     )

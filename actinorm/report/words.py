@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from actinorm.measures.metrics import METRICS, descriptor_parts
-from actinorm.norms.reference import About
+from actinorm.norms.reference import NOT_STATED, About
 
 CLOCK_UNIT = METRICS["rest_onset_h"].unit
 
@@ -112,7 +112,7 @@ def reference_title(about: About) -> str:
 def reference_notice(about: About) -> str:
     """What has to go wherever a reference's numbers go."""
     parts = (f"Reference: {reference_title(about)}", about.credit, about.licence)
-    return " ".join(sentence(part) for part in parts if part.strip())
+    return " ".join(sentence(part) for part in parts if part.strip() not in ("", NOT_STATED))
 
 
 def number(value: float, digits: int = 3) -> str:
