@@ -1,5 +1,6 @@
 """Runs people's tasks in local processes or on Dask. A worker's death costs one person at most."""
 
+import gc
 import os
 import signal
 import threading
@@ -17,8 +18,6 @@ from actinorm.errors import ActinormError, OptionError
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# The first death may not have been the task's doing.
-_ATTEMPTS = 2
 _KILLED = failure("it killed its worker", "check that it is a recording, and that memory suffices")
 _CONNECT_S = 20
 _WITHOUT_WORKERS_S = 900
@@ -28,48 +27,64 @@ Finished = Generator[tuple[int, Result], None, None]
 
 
 def run_locally(members: Sequence[Member], job: Job, jobs: int) -> Finished:
-    """Each process is a pool of its own with one task in hand, so the culprit of a death is known.
+    """A worker has its next task in hand, so that it never waits. If it dies, either may be the
+    cause, or neither: at the end each gets another try, on its own."""
+    suspects = yield from _in_processes(members, range(len(members)), job, jobs, in_hand=2)
+    for position in (yield from _in_processes(members, suspects, job, jobs, in_hand=1)):
+        yield position, _KILLED
+
+
+def _in_processes(
+    members: Sequence[Member], positions: Sequence[int], job: Job, jobs: int, in_hand: int
+) -> Generator[tuple[int, Result], None, list[int]]:
+    """Each process is a pool of its own, so a death spares the others. Returns whom deaths took.
 
     loky, unlike multiprocessing, does not run the user's script again in every worker.
     """
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    waiting = iter(range(len(members)))
-    running: dict[Any, tuple[int, int, Any]] = {}
-    pools = set()
+    waiting, lost = iter(positions), []
+    running: dict[Any, tuple[int, int]] = {}
+    new_pool = partial(
+        ProcessPoolExecutor, 1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    pools = [new_pool() for _ in range(min(jobs, len(positions)))]
 
-    def new_pool() -> Any:
-        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
-        pools.add(pool)
-        return pool
-
-    def submit(position: int | None, attempt: int, pool: Any) -> None:
-        if position is not None:
-            try:
-                future = pool.submit(process, members[position], job)
-            except BrokenProcessPool:  # it died while idle
-                future = (pool := new_pool()).submit(process, members[position], job)
-            running[future] = position, attempt, pool
+    def submit(worker: int) -> None:
+        if (position := next(waiting, None)) is None:
+            return
+        try:
+            future = pools[worker].submit(_process_locally, members[position], job)
+        except BrokenProcessPool:
+            pools[worker].shutdown(kill_workers=True)
+            pools[worker] = new_pool()
+            future = pools[worker].submit(_process_locally, members[position], job)
+        running[future] = position, worker
 
     try:
-        for _ in range(min(jobs, len(members))):
-            submit(next(waiting), 1, new_pool())
+        for worker in [*range(len(pools))] * in_hand:
+            submit(worker)
         while running:
             for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                position, attempt, pool = running.pop(future)
-                died = isinstance(future.exception(), BrokenProcessPool)
-                if died:
-                    pool.shutdown(kill_workers=True)
-                    pools.remove(pool)
-                    pool = new_pool()
-                if died and attempt < _ATTEMPTS:
-                    submit(position, attempt + 1, pool)
-                    continue
-                submit(next(waiting, None), 1, pool)
-                yield position, _KILLED if died else _result(future)
+                position, worker = running.pop(future)
+                submit(worker)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    lost.append(position)
+                else:
+                    yield position, _result(future)
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
+    return lost
+
+
+def _process_locally(member: Member, job: Job) -> Result:
+    result = process(member, job)
+    # Without psutil, loky collects garbage every second; spare it the libraries just loaded.
+    if not gc.get_freeze_count():
+        gc.collect()
+        gc.freeze()
+    return result
 
 
 def _result(future: Any) -> Result:

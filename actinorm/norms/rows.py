@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ from actinorm.norms.person import Person
 from actinorm.norms.reference import Reference
 from actinorm.recording import Findings
 
-_Row = dict[str, object]
+_Row = dict[str, Any]
 
 
 def comparable_values(scored: Scored, summary: Summary, findings: Findings) -> dict[str, float]:
@@ -79,9 +80,8 @@ def scored_rows(
         elif metric in reference.spreads and (spread := reference.spreads[metric]).spread:
             row["z"] = round((value - spread.centre) / spread.spread, 3) + 0.0
         rows.append(row)
-    table = pd.DataFrame(rows, columns=[*COLUMNS, *DETAILS])
-    _report(table, offered, name, findings)
-    return table
+    _report(rows, offered, name, findings)
+    return pd.DataFrame(rows, columns=[*COLUMNS, *DETAILS])
 
 
 def _placed(value: float, centiles: Centiles, person: Person, central_percent: float) -> _Row:
@@ -97,18 +97,18 @@ def _placed(value: float, centiles: Centiles, person: Person, central_percent: f
     }
 
 
-def _report(table: pd.DataFrame, offered: set[str], name: str, findings: Findings) -> None:
+def _report(rows: list[_Row], offered: set[str], name: str, findings: Findings) -> None:
     if unknown := [metric for metric in offered if metric_named(metric) is None]:
         findings.warnings.append(
             f"{len(unknown)} of the metrics of {name}, like {min(unknown)!r}, cannot be measured "
             "from a recording by this release, and are left out"
         )
-    if lacking := offered - set(table["metric"]) - set(unknown):
+    if lacking := offered - {row["metric"] for row in rows} - set(unknown):
         findings.notes.append(
             f"it cannot give {len(lacking):,} of the {len(offered):,} measures of {name}"
         )
-    extreme = table[table["beyond"].astype(bool) & table["metric"].isin(HEADLINES)]
-    for metric, percentile in zip(extreme["metric"], extreme["percentile"], strict=True):
+    for row in (row for row in rows if row["beyond"] and row["metric"] in HEADLINES):
+        metric, percentile = row["metric"], row["percentile"]
         findings.warnings.append(
             f"{metric} is {'above' if percentile > 50 else 'below'} P{percentile:g}, the last "
             f"centile that {name} supports, so its percentile and z are bounds"

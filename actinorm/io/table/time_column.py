@@ -96,7 +96,7 @@ def choose_time(
             time.origin == "local",
         )
 
-    best, best_us = max(usable, key=merit)
+    best, best_us = max(usable, key=merit) if len(usable) > 1 else usable[0]
     for other, other_us in usable:
         if other is best or other.origin not in ("utc", "local"):
             continue
@@ -264,7 +264,9 @@ def _from_text(
     else:
         columns = (joined(parse()) for parse in table.parts([], group, Findings()))
         order = find_date_order(table.source, example, columns, findings, hints.date_order)
-    opening = parse_stamps(joined(first), order)
+    opening = parse_stamps(joined(first)[:100], order)
+    if not np.isfinite(opening.wall_us).any():
+        opening = parse_stamps(joined(first), order)
     offsets = opening.offset_min[np.isfinite(opening.wall_us)]
     offset = int(offsets[0]) if len(offsets) else NO_OFFSET
     local = offset == NO_OFFSET or order == "none" or (offset == ZULU and hints.z_is_local)

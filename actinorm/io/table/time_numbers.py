@@ -42,7 +42,9 @@ class Reading:
 
 
 def sorted_steps(values: Floats) -> Floats:
-    steps = np.diff(np.sort(values[np.isfinite(values)]))
+    steps = np.diff(finite := values[np.isfinite(values)])
+    if (steps < 0).any():
+        steps = np.diff(np.sort(finite))
     return steps if len(steps) else np.zeros(1)
 
 
