@@ -29,7 +29,7 @@ def run(manifest: Path, jobs: int) -> Cost:
             peak = max(peak, sum(process.memory_info().rss for process in family))
         except psutil.Error:  # one ended while it was being measured
             pass
-        time.sleep(0.2)
+        time.sleep(0.5)
     seconds = time.perf_counter() - began
     if parent.returncode or json.loads((output / "run.json").read_text())["failed"]:
         raise RuntimeError("the cohort failed")
