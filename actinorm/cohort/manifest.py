@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -311,7 +312,7 @@ def _others(sheet: _Sheet) -> _Columns:
                 spelling.number(c) if c in filled else None for c in cells
             ]
         else:
-            columns[sheet.titles[key]] = [cell or None for cell in cells]
+            columns[sheet.titles[key]] = [normalize("NFC", cell) or None for cell in cells]
     return columns
 
 

@@ -67,6 +67,10 @@ def test_codes_that_only_look_like_numbers_stay_text(read):
     assert columns == {"visit": ["1.1", "1.10"], "dose": [2, 2]}
 
 
+def test_an_accent_stored_two_ways_makes_one_group(read):
+    assert read("file,arm\na.agd,caf\xe9\nb.agd,cafe\u0301\n").columns["arm"] == ["caf\xe9"] * 2
+
+
 def test_only_files(read):
     assert facts(read("file\na.agd\nraw/c.agd\n"), "id") == ["a", "c"]
 
