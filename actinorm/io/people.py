@@ -36,6 +36,8 @@ _ROLES = {
     "stratum": r"stratum|strata|sdmvstra",
     "psu": r"psu|sdmvpsu",
 }
+# A row of units is joined to the header, but our metrics' names already say theirs.
+_METRIC_AND_UNIT = re.compile(r"^(\w+_min(?= min)|\w*(?:counts|cpm)\w*(?= c)) [\w/]+$")
 _ALWAYS_TEXT = ("file", "site", "tz", "row", "")
 _DECLARE_SEX = "say what they mean, like --sex-codes 1=male,2=female"
 
@@ -126,7 +128,7 @@ def read_people(
 
 
 def distinct_names(table: Table) -> list[str]:
-    names = [tidy_name(name) for name in table.names]
+    names = [tidy_name(_METRIC_AND_UNIT.sub(r"\1", name)) for name in table.names]
     if repeated := [name for name in names if name and names.count(name) > 1]:
         raise InputError(table.source, f"two columns are named {repeated[0]!r}", "rename one")
     return names

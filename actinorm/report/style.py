@@ -151,7 +151,7 @@ def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
     )
     size, suffix = (1e6, "M") if high >= 1e6 else (1e3, "k") if high >= 2e4 else (1, "")
     shown = [tick for tick in ticks if low <= tick <= high]
-    if axis.axis_name == "x" and len(shown) > 2:
+    if axis is axis.axes.xaxis and len(shown) > 2:
         step_in = axis.axes.bbox.width / axis.axes.figure.dpi * (shown[1] - shown[0]) / (high - low)
         widest = max(len(_tick_text(round(tick / size, 9), suffix)) for tick in shown)
         shown = shown[:: math.ceil(widest * _DIGIT_WIDTH_IN / step_in)]

@@ -189,3 +189,9 @@ def test_another_site_is_refused(reference):
 def test_declared_codes(cells, codes):
     people = read_people(pd.DataFrame({"sexo": cells}), Findings(), sex_codes=codes)
     assert people.sex.tolist() == [0, 1, -1]
+
+
+def test_a_row_of_units_hides_no_measure(write):
+    text = "age,sex,mvpa_min,counts_per_day\nyears,,min/day,counts/day\n35,F,21,250300\n"
+    scored = an.percentiles(write(text + "61,M,8,181020\n"), reference="nhanes-hip")
+    assert {"mvpa_min_z", "counts_per_day_z"} <= set(scored)
