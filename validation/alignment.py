@@ -17,15 +17,14 @@ import actinorm as an
 from actinorm.devices.align import align_devices, on_reference_clock
 from actinorm.io.calibration import calibrated
 from actinorm.recording import Acceleration, Chunk, Findings, Recording
-from tests.builders.bands import band_recording, reference_recording, walking, wrist_movement
+from tests.builders.bands import (
+    SENSOR,
+    band_recording,
+    reference_recording,
+    walking,
+    wrist_movement,
+)
 
-SENSOR = {
-    "rotation_deg": (40, -70, 120),
-    "gain": (1.1, 0.9, 1.05),
-    "offset_g": 0.03,
-    "clip_g": 2,
-    "noise_g": 0.02,
-}
 HOUR_S = 3_600
 
 

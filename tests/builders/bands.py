@@ -19,6 +19,15 @@ _KNOTS_HZ = 30
 # A movement is also known this long before 0 and after its end.
 _MARGIN_S = 120
 
+# A band that is turned, noisy and clipped, with its gains and offsets wrong.
+SENSOR = {
+    "rotation_deg": (40, -70, 120),
+    "gain": (1.1, 0.9, 1.05),
+    "offset_g": 0.03,
+    "clip_g": 2,
+    "noise_g": 0.02,
+}
+
 
 def wrist_movement(seconds, seed=0, *, vigour_g=0.35, rest_share=0.25):
     """Bouts of irregular movement, 5 to 40 s each, between rests in which nothing moves."""

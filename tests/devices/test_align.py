@@ -11,6 +11,7 @@ from actinorm.devices.align import align_devices, on_reference_clock
 from actinorm.errors import ActinormWarning, MismatchError
 from actinorm.recording import Acceleration, Counts
 from tests.builders.bands import (
+    SENSOR,
     START,
     band_recording,
     reference_recording,
@@ -18,13 +19,6 @@ from tests.builders.bands import (
     wrist_movement,
 )
 
-SENSOR = {
-    "rotation_deg": (40, -70, 120),
-    "gain": (1.1, 0.9, 1.05),
-    "offset_g": 0.03,
-    "clip_g": 2,
-    "noise_g": 0.02,
-}
 WRIST = wrist_movement(1200, seed=1)
 REFERENCE = reference_recording(WRIST, 1200)
 

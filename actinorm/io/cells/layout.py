@@ -120,7 +120,7 @@ def _separator(lines: list[str]) -> str:
 
 def _mostly_values(cells: list[str]) -> bool:
     present = [cell for cell in cells if not spelling.is_missing(cell)]
-    return sum(map(spelling.is_value, present)) > len(present) / 2
+    return spelling.most(spelling.is_value, present)
 
 
 def _header(

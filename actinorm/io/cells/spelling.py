@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 _MISSING = {
     "", "-", "--", ".", "?", "na", "n/a", "nan", "-nan", "nat", "null", "none", "<na>", "inf",
@@ -62,6 +62,16 @@ def is_value(cell: str) -> bool:
     return is_number(text) or bool(
         _DATE.match(text) or _TIME_OF_DAY.match(text) or _GROUPED_BY_MARKS.fullmatch(text)
     )
+
+
+def most(holds: Callable[[str], bool], cells: list[str]) -> bool:
+    """Whether it holds of over half of the cells, looking no further than it must."""
+    votes = [0, 0]
+    for cell in cells:
+        votes[holds(cell)] += 1
+        if max(votes) > len(cells) / 2:
+            break
+    return votes[True] > len(cells) / 2
 
 
 def grouped_example(cells: Iterable[str]) -> str | None:

@@ -16,7 +16,6 @@ from actinorm.io.source import Source
 from actinorm.recording import AXES, Counts, Findings, Floats, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
-MAGIC = b"SQLite format 3\0"
 LFE_BY_FILTER_NAME = {"normal": False, "lowfrequencyextension": True}
 _ROWS_AT_A_TIME = 256
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -250,25 +250,15 @@ def _is_stamp(cell: str) -> bool:
     return (spelling.has_date(cell) or spelling.has_time_of_day(cell)) and spelling.is_value(cell)
 
 
-def _most(holds: Callable[[str], bool], cells: list[str]) -> bool:
-    """Whether it holds of over half of the cells, looking no further than it must."""
-    votes = [0, 0]
-    for cell in cells:
-        votes[holds(cell)] += 1
-        if max(votes) > len(cells) / 2:
-            break
-    return votes[True] > len(cells) / 2
-
-
 def _time_columns(table: Table) -> list[int]:
     found = []
     for column, cells in enumerate(table.sample):
         present = [cell for cell in cells if not spelling.is_missing(cell)]
-        stamps = _most(_is_stamp, present)
+        stamps = spelling.most(_is_stamp, present)
         name = words(table.names[column])
         if any(table.names):
             named = _TIME.search(name) and "zone" not in name
-            if stamps or (named and _most(spelling.is_number, present)):
+            if stamps or (named and spelling.most(spelling.is_number, present)):
                 found.append(column)
         elif stamps or _keeps_rising(_numbers(present)):
             found.append(column)
