@@ -6,6 +6,7 @@ Nothing here reads the machine's zone or locale.
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -44,12 +45,16 @@ def parse_zone(zone: str | tzinfo, option: str = "--tz") -> tzinfo:
     if fixed := offset_in(zone):
         return fixed
     # Looked up in the list, since ZoneInfo would open whatever path it is given.
-    for name in available_timezones() - {"localtime"}:
-        if name.lower() == zone.strip().lower():
-            return ZoneInfo(name)
+    if name := _zone_names().get(zone.strip().lower()):
+        return ZoneInfo(name)
     raise OptionError(
         option, f"{zone!r} is not a time zone", "use a name like Europe/Madrid, or +01:00"
     )
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones() - {"localtime"}}
 
 
 def parse_start(start: str | datetime) -> datetime:

@@ -1,6 +1,5 @@
 """A cohort's output folder: its files, and the record that reads them."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +11,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from actinorm.errors import InputError, choose
+from actinorm.io.cohort_record import RECORD, read_record
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference
 
-FORMAT, FORMAT_VERSION = "actinorm-cohort", 1
 TABLES = ("subjects", "scores", "days", "profiles", "failures")
-RECORD, REPORT, WORK = "run.json", "report.html", ".work"
+REPORT, WORK = "report.html", ".work"
 OWN_REFERENCES = "references"
 FILES = (
     *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".parquet")),
@@ -38,16 +37,7 @@ class Cohort:
     @cached_property
     def record(self) -> dict[str, Any]:
         """The versions and settings of the run."""
-        try:
-            record = dict(json.loads((Path(self.folder) / RECORD).read_bytes()))
-            newer = record["format"] != FORMAT or record["format_version"] > FORMAT_VERSION
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(
-                str(self.folder), "it is not a finished cohort", "run `actinorm cohort` again"
-            ) from error
-        if newer:
-            raise InputError(str(self.folder), "a later release wrote it", "upgrade actinorm")
-        return record
+        return read_record(Path(self.folder))
 
     def table(
         self, name: str, columns: Sequence[str] | None = None, metrics: Sequence[str] | None = None

@@ -232,7 +232,9 @@ def _sexes(sheet: _Sheet, codes: people.SexCodes) -> list[str | None]:
 
 
 def _births(sheet: _Sheet, order: str | None) -> list[date | None]:
-    typed = [cell for cell in sheet.cells.get("born", ()) if not shows_order(cell)]
+    if "born" not in sheet.cells:
+        return [None] * sheet.rows
+    typed = [cell for cell in sheet.cells["born"] if not shows_order(cell)]
     orders = [order] if order else possible_orders(typed[0]) if typed else ["ymd"]
     readings = {one: parse_stamps(pa.array(typed, pa.string()), one).wall_us for one in orders}
     most = max(np.isfinite(us).sum() for us in readings.values())

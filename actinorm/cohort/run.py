@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
@@ -29,12 +30,14 @@ from actinorm.cohort.task import Job, Result, failure
 from actinorm.compute import usable_cores
 from actinorm.errors import ActinormError, InputError, OptionError, choose, warn
 from actinorm.io import read
+from actinorm.io.cohort_record import FORMAT, FORMAT_VERSION, RECORD
 from actinorm.io.options import DATE_ORDERS
 from actinorm.io.people import SexCodes, tidy_name
 from actinorm.io.write import atomic_file, write_csv
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.settings import Settings, protocol_for
-from actinorm.norms.compare import ReferenceOrName, check_central
+from actinorm.norms.centiles import check_central
+from actinorm.norms.compare import ReferenceOrName
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_files
 from actinorm.recording import Acceleration, Findings
@@ -234,18 +237,19 @@ def _work(
     if not todo:
         return failed
     people = [roster.members[position] for position in todo]
+    keep = [partial(cache.store, keys[position]) for position in todo]
     finished = (
         workers.run_on_dask(people, job, scheduler)
         if scheduler
-        else workers.run_locally(people, job, jobs)
+        else workers.run_locally(people, job, jobs, keep)
     )
     done = len(keys) - len(todo)
     with closing(finished):
         for index, result in finished:
             if "failure" in result:
                 failed[todo[index]] = result
-            else:
-                cache.store(keys[todo[index]], result)
+            elif result:
+                keep[index](result)
             done += 1
             progress.report(f"{done:,} of {len(keys):,} people", done / len(keys))
     return failed
@@ -275,10 +279,10 @@ def _publish(
     used = write_tables(stage, roster, results)
     for copy in own.values():
         shutil.copy(copy, stage / layout.OWN_REFERENCES)
-    header = {"format": layout.FORMAT, "format_version": layout.FORMAT_VERSION}
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION}
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
     files = {name: own[name].name if name in own else None for name in used}
-    with atomic_file(stage / layout.RECORD) as file:
+    with atomic_file(stage / RECORD) as file:
         whole = header | {"versions": versions, "references": files} | record
         file.write(json.dumps(whole, indent=2, default=str).encode() + b"\n")
     try:
@@ -294,8 +298,8 @@ def _publish(
 
 def _move_in(stage: Path, folder: Path) -> None:
     try:
-        (folder / layout.RECORD).unlink(missing_ok=True)
-        for name in sorted(layout.FILES, key=lambda name: name == layout.RECORD):
+        (folder / RECORD).unlink(missing_ok=True)
+        for name in sorted(layout.FILES, key=lambda name: name == RECORD):
             if (stage / name).exists():
                 (stage / name).replace(folder / name)
             else:

@@ -76,14 +76,15 @@ class _Writer:
 
     def flush(self) -> None:
         if self._pending["id"]:
-            for field in filter(lambda field: field.type == pa.string(), self._schema):
-                self._pending[field.name] = [*map(_encodable, self._pending[field.name])]
-            table = pa.table(self._pending, schema=self._schema)
+            columns = [_column(self._pending[field.name], field.type) for field in self._schema]
+            table = pa.table(columns, schema=self._schema)
             self._parquet.write_table(table)
             write_csv(table.to_pandas(), self._csv, header=False)
             self._pending = {name: [] for name in self._pending}
 
 
-def _encodable(text: str | None) -> str | None:
-    """A file's name need not be valid Unicode."""
-    return text if not text or text.isascii() else text.encode("utf-8", "replace").decode()
+def _column(values: list[Any], kind: Any) -> Any:
+    try:
+        return pa.array(values, kind)
+    except UnicodeEncodeError:  # a file's name need not be valid Unicode
+        return pa.array([one and one.encode("utf-8", "replace").decode() for one in values], kind)

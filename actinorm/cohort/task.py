@@ -186,11 +186,8 @@ def _scores(
         # Without the person's own figures, so that a report can count people by reason.
         return {}, refusal.cause.partition(": the most wear")[0]
     findings.warnings += compared.warnings
-    columns: dict[str, list[Any]] = {name: [] for name in COLUMNS}
-    for against in compared.against:
-        for name, values in columns.items():
-            values += map(_plain, against.rows[name].tolist())
-    return columns, None
+    rows = [row for against in compared.against for row in against.records]
+    return {name: [_plain(row.get(name)) for row in rows] for name in COLUMNS}, None
 
 
 def _plain(value: object) -> object:

@@ -5,10 +5,11 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from actinorm.cohort.members import Member
@@ -18,24 +19,54 @@ from actinorm.errors import ActinormError, OptionError
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Arrow's own allocator holds on to tens of megabytes in every worker.
+_WORKER_ENVIRONMENT = _ONE_THREAD | {"ARROW_DEFAULT_MEMORY_POOL": "system"}
 _KILLED = failure("it killed its worker", "check that it is a recording, and that memory suffices")
+_MOST_IN_A_BATCH = 16
+_SMALL_BYTES = 1_000_000
 _CONNECT_S = 20
 _WITHOUT_WORKERS_S = 900
 
 # A member's position, and their result.
 Finished = Generator[tuple[int, Result], None, None]
+# Stores one member's result.
+Keep = Callable[[Result], None]
 
 
-def run_locally(members: Sequence[Member], job: Job, jobs: int) -> Finished:
-    """A worker has its next task in hand, so that it never waits. If it dies, either may be the
-    cause, or neither: at the end each gets another try, on its own."""
-    suspects = yield from _in_processes(members, range(len(members)), job, jobs, in_hand=2)
-    for position in (yield from _in_processes(members, suspects, job, jobs, in_hand=1)):
+def run_locally(members: Sequence[Member], job: Job, jobs: int, keep: Sequence[Keep]) -> Finished:
+    """A worker has its next task in hand, so that it never waits. If it dies, anyone in either may
+    be the cause, or nobody: at the end each gets another try, on their own.
+
+    Workers `keep` what they finish and send back an empty result, lest one parent hold up many.
+    """
+    in_processes = partial(_in_processes, list(zip(members, keep, strict=True)), job, jobs)
+    suspects = yield from in_processes(_batches(members, jobs), in_hand=2)
+    for position in (yield from in_processes([[one] for one in suspects], in_hand=1)):
         yield position, _KILLED
 
 
+def _batches(members: Sequence[Member], jobs: int) -> list[list[int]]:
+    """Small files travel together: sending one costs a tenth as much as doing it."""
+    most = min(_MOST_IN_A_BATCH, len(members) // (_MOST_IN_A_BATCH * jobs))
+    batches: list[list[int]] = []
+    has_room = False
+    for position, member in enumerate(members):
+        small = False
+        with suppress(OSError):
+            small = isinstance(member.data, Path) and member.data.stat().st_size < _SMALL_BYTES
+        if not (small and has_room):
+            batches.append([])
+        batches[-1].append(position)
+        has_room = small and len(batches[-1]) < most
+    return batches
+
+
 def _in_processes(
-    members: Sequence[Member], positions: Sequence[int], job: Job, jobs: int, in_hand: int
+    people: Sequence[tuple[Member, Keep]],
+    job: Job,
+    jobs: int,
+    batches: Sequence[list[int]],
+    in_hand: int,
 ) -> Generator[tuple[int, Result], None, list[int]]:
     """Each process is a pool of its own, so a death spares the others. Returns whom deaths took.
 
@@ -43,54 +74,66 @@ def _in_processes(
     """
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    waiting, lost = iter(positions), []
-    running: dict[Any, tuple[int, int]] = {}
+    waiting, lost = iter(batches), []
+    running: dict[Any, tuple[list[int], int]] = {}
     new_pool = partial(
-        ProcessPoolExecutor, 1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+        ProcessPoolExecutor, 1, initializer=_serve, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
     )
-    pools = [new_pool() for _ in range(min(jobs, len(positions)))]
+    pools = [new_pool() for _ in range(min(jobs, len(batches)))]
 
     def submit(worker: int) -> None:
-        if (position := next(waiting, None)) is None:
+        if (batch := next(waiting, None)) is None:
             return
+        task = partial(_process_locally, [people[position] for position in batch], job)
         try:
-            future = pools[worker].submit(_process_locally, members[position], job)
+            future = pools[worker].submit(task)
         except BrokenProcessPool:
             pools[worker].shutdown(kill_workers=True)
             pools[worker] = new_pool()
-            future = pools[worker].submit(_process_locally, members[position], job)
-        running[future] = position, worker
+            future = pools[worker].submit(task)
+        running[future] = batch, worker
 
     try:
         for worker in [*range(len(pools))] * in_hand:
             submit(worker)
         while running:
             for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                position, worker = running.pop(future)
+                batch, worker = running.pop(future)
                 submit(worker)
-                if isinstance(future.exception(), BrokenProcessPool):
-                    lost.append(position)
+                if isinstance(error := future.exception(), BrokenProcessPool):
+                    lost += batch
                 else:
-                    yield position, _result(future)
+                    results = [_unsent(error)] * len(batch) if error else future.result()
+                    yield from zip(batch, results, strict=True)
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
     return lost
 
 
-def _process_locally(member: Member, job: Job) -> Result:
-    result = process(member, job)
-    # Without psutil, loky collects garbage every second; spare it the libraries just loaded.
-    if not gc.get_freeze_count():
-        gc.collect()
-        gc.freeze()
-    return result
+def _process_locally(people: Sequence[tuple[Member, Keep]], job: Job) -> list[Result]:
+    results = []
+    for member, keep in people:
+        result = process(member, job)
+        # What cannot be kept here goes to the parent, which tries again and says why it fails.
+        with suppress(ActinormError, OSError):
+            if "failure" not in result:
+                keep(result)
+                result = {}
+        results.append(result)
+    _freeze_libraries()
+    return results
 
 
-def _result(future: Any) -> Result:
-    if error := future.exception():
-        return failure(f"it could not be sent to a worker ({error!r:.200})", "give it as a file")
-    return dict(future.result())
+@cache
+def _freeze_libraries() -> None:
+    """Without psutil, loky collects garbage every second; spare it the libraries just loaded."""
+    gc.collect()
+    gc.freeze()
+
+
+def _unsent(error: BaseException) -> Result:
+    return failure(f"it could not be sent to a worker ({error!r:.200})", "give it as a file")
 
 
 def _serve(parent: int) -> None:
@@ -146,11 +189,13 @@ def run_on_dask(members: Sequence[Member], job: Job, address: str) -> Finished:
             while not (done := _finished(wait, running)):
                 _threads(client)
             for future in done:
-                position, died = running.pop(future), isinstance(future.exception(), KilledWorker)
-                if died and not alone:
-                    suspects.append(position)
+                position, raised = running.pop(future), future.exception()
+                if not isinstance(raised, KilledWorker):
+                    yield position, _unsent(raised) if raised else future.result()
+                elif alone:
+                    yield position, _KILLED
                 else:
-                    yield position, _KILLED if died else _result(future)
+                    suspects.append(position)
 
 
 def _finished(wait: Any, running: dict[Any, int]) -> set[Any]:

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
+from actinorm.errors import OptionError
 from actinorm.recording import Floats
 
 # The central 95%, whose limits have confidence intervals.
 LIMITS_PERCENT = (2.5, 97.5)
 FLAGS = ("low", "normal", "high")
+_NO_FLAG_AND_FLAGS = np.array(["", *FLAGS])
 _UNKNOWN = (math.nan, math.nan)
 
 
@@ -96,10 +100,9 @@ class Centiles:
         from the percentile, so a value that many people share at a limit is normal. The limits of
         a time of day are hours of the clock, so `lower` may be the larger; `low` is early.
         """
-        row = self.row_at(age_years)
-        percents, centiles = self._knots(row)
+        ruler = _ruler(self, self.row_at(age_years), central_percent)
         values = self.on_axis(np.asarray(values, dtype=np.float64))
-        if not len(percents):
+        if ruler is None:
             nothing = np.full(values.shape, np.nan)
             return Placement(
                 percentile=nothing,
@@ -109,34 +112,20 @@ class Centiles:
                 upper=math.nan,
                 flag=np.full(values.shape, ""),
             )
-        values = _snapped(values, centiles)
-        ranks = _mid_ranks(values, percents, centiles)
-        zeros, tops = self._shares(row)
-        if zeros and centiles[0] == 0:
-            ranks = np.where(values == 0, zeros / 2, ranks)
-        if tops and centiles[-1] == self.ceiling:
-            ranks = np.where(values == self.ceiling, 100 - tops / 2, ranks)
-        percentile = ranks.clip(percents[0], percents[-1])
-
-        limits = (50 - central_percent / 2, 50 + central_percent / 2)
-        lower, upper = self.at(age_years, limits)
-        # An unsupported limit lies somewhere past the last centile, so up to there is normal.
-        normal = (values >= np.fmax(lower, centiles[0])) & (values <= np.fmin(upper, centiles[-1]))
-        code = np.select([values < lower, values > upper, normal], [0, 2, 1], 3)
-        shown = np.r_[lower, upper, np.full(4, np.nan)]
-        if self.limit_intervals is not None and limits == LIMITS_PERCENT:
-            shown[2:] = self.limit_intervals[row]
-        if not math.isnan(self.clock_start_h):
-            shown = (shown % 24).round(9)
+        values = ruler.snapped(values)
+        ranks = ruler.mid_ranks(values)
+        percentile = np.minimum(np.maximum(ranks, ruler.first_percent), ruler.last_percent)
+        normal = (values >= ruler.normal[0]) & (values <= ruler.normal[1])
+        code = (values < ruler.limits[0]) + 2 * normal + 3 * (values > ruler.limits[1])
         return Placement(
             percentile=percentile,
             z=ndtri(percentile / 100),
-            beyond=(ranks < percents[0]) | (ranks > percents[-1]),
-            lower=float(shown[0]),
-            upper=float(shown[1]),
-            flag=np.array([*FLAGS, ""])[code],
-            lower_ci=(float(shown[2]), float(shown[3])),
-            upper_ci=(float(shown[4]), float(shown[5])),
+            beyond=(ranks < ruler.first_percent) | (ranks > ruler.last_percent),
+            lower=ruler.shown[0],
+            upper=ruler.shown[1],
+            flag=_NO_FLAG_AND_FLAGS[code],
+            lower_ci=(ruler.shown[2], ruler.shown[3]),
+            upper_ci=(ruler.shown[4], ruler.shown[5]),
         )
 
     def percent_outside(self, age_years: float, central_percent: float = 95) -> float:
@@ -173,18 +162,68 @@ class Centiles:
         return percents, centiles
 
 
-def _snapped(values: Floats, centiles: Floats) -> Floats:
-    """A third written as 0.333333 still ties with the thirds in the reference."""
-    nearest = centiles[np.searchsorted((centiles[1:] + centiles[:-1]) / 2, values)]
-    size = np.abs(nearest)
-    tolerance = np.minimum(5e-6 * size, 1e-4 * (centiles[-1] - centiles[0])) + 1e-11 * size
-    return np.where(np.abs(values - nearest) <= tolerance, nearest, values)
+@dataclass(frozen=True, kw_only=True, eq=False, slots=True)
+class _Ruler:
+    """All that placing a value takes at one age. `shown` are the limits, then their intervals."""
+
+    centiles: Floats
+    z: Floats
+    first_percent: float
+    last_percent: float
+    # Values that a known share of people have, and the middle of their ranks.
+    ties: list[tuple[float, float]]
+    limits: tuple[float, float]
+    normal: tuple[float, float]
+    shown: list[float]
+
+    def snapped(self, values: Floats) -> Floats:
+        """A third written as 0.333333 still ties with the thirds in the reference."""
+        centiles = self.centiles
+        nearest = centiles[((centiles[1:] + centiles[:-1]) / 2).searchsorted(values)]
+        size = np.abs(nearest)
+        tolerance = np.minimum(5e-6 * size, 1e-4 * (centiles[-1] - centiles[0])) + 1e-11 * size
+        return np.where(np.abs(values - nearest) <= tolerance, nearest, values)
+
+    def mid_ranks(self, values: Floats) -> Floats:
+        """In percent; 0 or 100 outside the centiles."""
+        # Among equal centiles np.interp takes the last; mirrored, it takes the first.
+        last = np.interp(values, self.centiles, self.z, left=-np.inf, right=np.inf)
+        first = np.interp(-values, -self.centiles[::-1], self.z[::-1], left=np.inf, right=-np.inf)
+        ranks = (50 * (ndtr(first) + ndtr(last))).round(8)
+        for value, rank in self.ties:
+            ranks = np.where(values == value, rank, ranks)
+        return np.asarray(ranks)
 
 
-def _mid_ranks(values: Floats, percents: Floats, centiles: Floats) -> Floats:
-    """In percent; 0 or 100 outside the centiles."""
-    z = ndtri(percents / 100)
-    # Among equal centiles np.interp takes the last; mirrored, it takes the first.
-    last = np.interp(values, centiles, z, left=-np.inf, right=np.inf)
-    first = np.interp(-values, -centiles[::-1], z[::-1], left=np.inf, right=-np.inf)
-    return np.asarray(np.round(50 * (ndtr(first) + ndtr(last)), 8))
+# A cohort asks for the same few thousand again and again.
+@lru_cache(maxsize=8192)
+def _ruler(of: Centiles, row: int, central_percent: float) -> _Ruler | None:
+    percents, centiles = of._knots(row)
+    if not len(percents):
+        return None
+    zeros, tops = of._shares(row)
+    ties = [(0.0, zeros / 2)] if zeros and centiles[0] == 0 else []
+    ties += [(of.ceiling, 100 - tops / 2)] if tops and centiles[-1] == of.ceiling else []
+    limits = (50 - central_percent / 2, 50 + central_percent / 2)
+    lower, upper = of.at(of.age_edges_years[row], limits)
+    shown = np.array([lower, upper, *_UNKNOWN, *_UNKNOWN])
+    if of.limit_intervals is not None and limits == LIMITS_PERCENT:
+        shown[2:] = of.limit_intervals[row]
+    return _Ruler(
+        centiles=centiles,
+        z=ndtri(percents / 100),
+        first_percent=percents[0],
+        last_percent=percents[-1],
+        ties=ties,
+        limits=(lower, upper),
+        # An unsupported limit lies somewhere past the last centile, so up to there is normal.
+        normal=(np.fmax(lower, centiles[0]), np.fmin(upper, centiles[-1])),
+        shown=(shown if math.isnan(of.clock_start_h) else (shown % 24).round(9)).tolist(),
+    )
+
+
+def check_central(central_percent: float) -> None:
+    if not isinstance(central_percent, Real) or not 50 <= central_percent < 100:
+        raise OptionError(
+            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
+        )

@@ -1,9 +1,9 @@
 """People's measures against references."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from actinorm.measures.pipeline import Scored, score
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.norms import match
+from actinorm.norms.centiles import check_central
 from actinorm.norms.comparison import Against, Compared, Comparison
 from actinorm.norms.person import Person, identify
 from actinorm.norms.reference import Reference
@@ -62,13 +63,6 @@ def compare(
         for one, years, their_sex in zip(recordings, ages, sexes, strict=True)
     ]
     return Comparison(central_percent=float(central_percent), _people=_distinct(people))
-
-
-def check_central(central_percent: float) -> None:
-    if not isinstance(central_percent, Real) or not 50 <= central_percent < 100:
-        raise OptionError(
-            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
-        )
 
 
 def _listed(given: Any) -> list[Any]:
@@ -178,7 +172,7 @@ def _against(
     if not reference.protocol.describes_short_recordings:
         match.require_valid_day(source, summary.days, reference.protocol)
     rows = scored_rows(values, reference, person, central, findings)
-    if rows["z"].isna().all():
+    if all(math.isnan(row.get("z", math.nan)) for row in rows):
         raise MismatchError(
             source,
             f"it gives none of the measures of {about.name}",
@@ -190,4 +184,4 @@ def _against(
         findings.warnings += [
             text.partition(";")[0] for text in descriptors.cautions(scored.labels)
         ]
-    return Against(reference=reference, scored=scored, summary=summary, rows=rows)
+    return Against(reference=reference, scored=scored, summary=summary, records=rows)

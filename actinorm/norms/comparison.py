@@ -1,8 +1,9 @@
 """What `compare` returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -26,7 +27,12 @@ class Against:
     reference: Reference
     scored: Scored
     summary: Summary
-    rows: pd.DataFrame
+    # A cohort takes the rows as they are: a DataFrame costs more than finding them.
+    records: list[dict[str, Any]]
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return pd.DataFrame(self.records, columns=[*COLUMNS, *DETAILS])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

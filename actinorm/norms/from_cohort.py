@@ -1,6 +1,5 @@
 """What a cohort's output folder says about how its measures were made."""
 
-import json
 from os import PathLike
 from pathlib import Path
 from typing import cast
@@ -8,6 +7,7 @@ from typing import cast
 import pandas as pd
 
 from actinorm.errors import InputError, OptionError
+from actinorm.io.cohort_record import RECORD, read_record
 from actinorm.measures.metrics import METRICS, WEAR
 from actinorm.measures.settings import Settings
 
@@ -16,15 +16,16 @@ BOOKKEEPING = (WEAR.keys() - {"wear_min"}) | {"nights"}
 
 
 def is_cohort(table: object) -> bool:
-    return isinstance(table, str | PathLike) and Path(table, "run.json").is_file()
+    return isinstance(table, str | PathLike) and Path(table, RECORD).is_file()
 
 
 def as_in_cohort(
     folder: Path, settings: Settings, unit: str | None
 ) -> tuple[Settings, str | None, list[str], str]:
     """The run's settings, its unit of counts, the metrics that it has, and its weights."""
+    record = read_record(folder)
     try:
-        recorded = dict(json.loads((folder / "run.json").read_bytes())["settings"])
+        recorded = dict(record["settings"])
         subjects = pd.read_parquet(folder / "subjects.parquet")
         units = subjects["count_unit"].dropna().unique().tolist()
         sites = subjects["site"].dropna().unique().tolist()

@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from actinorm.errors import MismatchError
 from actinorm.measures import descriptors
@@ -21,7 +20,7 @@ from actinorm.measures.metrics import (
 from actinorm.measures.pipeline import Scored
 from actinorm.measures.summary import Summary
 from actinorm.norms.centiles import Centiles
-from actinorm.norms.comparison import COLUMNS, DETAILS
+from actinorm.norms.comparison import DETAILS
 from actinorm.norms.person import Person
 from actinorm.norms.reference import Reference
 from actinorm.recording import Findings
@@ -57,7 +56,7 @@ def scored_rows(
     person: Person,
     central_percent: float,
     findings: Findings,
-) -> pd.DataFrame:
+) -> list[_Row]:
     """A row for each of the reference's metrics that the person has: the named ones first."""
     name = reference.about.name
     centiles = {
@@ -81,7 +80,7 @@ def scored_rows(
             row["z"] = round((value - spread.centre) / spread.spread, 3) + 0.0
         rows.append(row)
     _report(rows, offered, name, findings)
-    return pd.DataFrame(rows, columns=[*COLUMNS, *DETAILS])
+    return rows
 
 
 def _placed(value: float, centiles: Centiles, person: Person, central_percent: float) -> _Row:

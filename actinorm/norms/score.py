@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath, tidy_name
-from actinorm.norms.centiles import FLAGS
+from actinorm.norms.centiles import FLAGS, check_central
 from actinorm.norms.measured import Measured, metric_names, possible_values, read_measured
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference
@@ -50,10 +50,7 @@ def percentiles(
     under the reference's protocol. A DataFrame keeps its index, and an `id` comes first. A row with
     no value, an unknown sex or an age that the reference lacks is missing, with a warning.
     """
-    if not isinstance(central_percent, int | float) or not 50 <= central_percent < 100:
-        raise OptionError(
-            "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
-        )
+    check_central(central_percent)
     findings = Findings()
     measured, scored = score_table(table, reference, metrics, sex_codes, central_percent, findings)
     columns: dict[str, object] = {}

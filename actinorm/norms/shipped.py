@@ -13,6 +13,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _FOLDERS = (_PACKAGE / "reference_data", _PACKAGE.parent / "reference_data")
 
 
+@cache
 def shipped_files() -> dict[str, Path]:
     for folder in _FOLDERS:
         if files := sorted(folder.glob(f"*{SUFFIX}")):

@@ -63,12 +63,15 @@ def read_reference(path: Path) -> Reference:
     with open_bundle(path, KIND, pa.ArrowException) as bundle:
         header = bundle.header
         tables = header["tables"]
-        return Reference(
+        reference = Reference(
             about=described_by(About, header["about"]),
             protocol=record_from(Protocol, header["protocol"]),
             centiles=_read_centiles(bundle.member(_CENTILES)) if _CENTILES in tables else {},
             spreads=_read_spreads(bundle.member(_SPREADS)) if _SPREADS in tables else {},
         )
+    # Arrow would keep what it needed for reading, which is several times the table.
+    pa.default_memory_pool().release_unused()
+    return reference
 
 
 def _read_spreads(content: bytes) -> dict[str, Spread]:

@@ -1,7 +1,7 @@
 """Cutting a run of minutes into calendar days."""
 
 from bisect import bisect_left
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,9 @@ def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
     """
     if start is None:
         return np.arange(0, minutes + DAY_MIN, DAY_MIN)
+    if start.tzinfo is None:
+        first = -((start - datetime.combine(start.date(), time())) // timedelta(minutes=1))
+        return np.arange(first, minutes + DAY_MIN, DAY_MIN)
     # Searching elapsed time needs no midnight to exist, or to exist only once.
     indices = range(-_LONGEST_DAY_MIN, minutes + _LONGEST_DAY_MIN)
     days = (clock.after(start, 60 * (minutes - 1)).date() - start.date()).days + 1

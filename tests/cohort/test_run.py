@@ -21,7 +21,7 @@ def done(monkeypatch):
     """Runs people in this process, which is quicker, and lists who was run."""
     ids = []
 
-    def run_here(members, job, _jobs):
+    def run_here(members, job, _jobs, keep):
         for position in reversed(range(len(members))):
             ids.append(members[position].id)
             yield position, task.process(members[position], job)

@@ -19,6 +19,7 @@ from actinorm.recording import Findings
 
 _LONG_BLOCK_BYTES = 1024**2
 _LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
+_bytes_parsed = 0
 
 
 def open_delimited(source: Source, skip_lines: int = 0) -> Table:
@@ -58,8 +59,7 @@ def _parse(
     numbers: Sequence[int],
     others: Sequence[int],
 ) -> Batch:
-    # A short file is not worth loading a kernel for.
-    if len(block) > _LONG_BLOCK_BYTES and (
+    if _kernel_pays(len(block)) and (
         batch := parse_plain(block, len(layout.names), layout.separator + mark, numbers, others)
     ):
         return batch
@@ -70,6 +70,13 @@ def _parse(
         except pa.ArrowInvalid:
             continue
     return _parse_lines(source, block, layout, numbers, others)
+
+
+def _kernel_pays(block_bytes: int) -> bool:
+    """A short file is not worth loading a kernel for, but a cohort of short files is."""
+    global _bytes_parsed
+    _bytes_parsed += block_bytes
+    return block_bytes > _LONG_BLOCK_BYTES or _bytes_parsed > 10 * _LONG_BLOCK_BYTES
 
 
 def _parse_clean(

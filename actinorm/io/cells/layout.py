@@ -31,8 +31,8 @@ class Layout:
 
     @property
     def decimal_mark(self) -> str:
-        cells = (cell for row in self.rows for cell in row)
-        return "," if any("," in cell and spelling.is_number(cell) for cell in cells) else "."
+        marked = [cell for row in self.rows for cell in row if "," in cell]
+        return "," if any(map(spelling.is_number, marked)) else "."
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -40,7 +40,7 @@ def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = " ".join(line.split())
     if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
+        return list(map(str.strip, line.split(separator)))
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "))
     except csv.Error:
@@ -50,7 +50,10 @@ def split(line: str, separator: str) -> list[str]:
 
 def filled_width(row: list[str]) -> int:
     """How many cells a row has, not counting empty ones at its end."""
-    return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
+    width = len(row)
+    while width and not row[width - 1]:
+        width -= 1
+    return width
 
 
 def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
@@ -80,7 +83,8 @@ def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
     notes = [f"cells are separated by {SEPARATOR_NAMES[separator]}"] if len(names) > 1 else []
     if above := first - any(names):
         notes.append(f"{above} line(s) of titles or units above the data are not data")
-    padded = [(row + [""] * len(names))[: len(names)] for row in rows[first:]]
+    wide = len(names)
+    padded = [row if len(row) == wide else (row + [""] * wide)[:wide] for row in rows[first:]]
     return Layout(separator, names, numbered[first][0], padded, tuple(notes))
 
 
@@ -88,9 +92,12 @@ def _separator(lines: list[str]) -> str:
     # A remark in quotes between commas may hold any of the other separators.
     bare = [_QUOTED_BETWEEN_COMMAS.sub("", line) if '"' in line else line for line in lines]
 
+    whole = "".join(bare)
+
     def splits(separator: str) -> bool:
-        holding = (line for line in bare if separator in line or separator == " ")
-        return sum(len(split(line, separator)) > 1 for line in holding) > len(lines) / 2
+        if separator not in whole and (separator != " " or whole.isprintable()):
+            return False
+        return spelling.most(lambda line: len(split(line, separator)) > 1, bare)
 
     def value_share(separator: str) -> float:
         cells = [cell for line in lines for cell in split(line, separator) if cell]
@@ -98,10 +105,8 @@ def _separator(lines: list[str]) -> str:
 
     for separator in "\t;|":
         # A lone semicolon at the end of a line of commas only ends the line.
-        ends_only = splits(",") and all(
-            line.rstrip().find(separator) in (-1, len(line.rstrip()) - 1) for line in lines
-        )
-        if splits(separator) and not ends_only:
+        at_ends = (line.rstrip().find(separator) in (-1, len(line.rstrip()) - 1) for line in lines)
+        if splits(separator) and not (splits(",") and all(at_ends)):
             return separator
     if not splits(" "):
         return ","
@@ -119,8 +124,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _mostly_values(cells: list[str]) -> bool:
-    present = [cell for cell in cells if not spelling.is_missing(cell)]
-    return spelling.most(spelling.is_value, present)
+    return spelling.most(spelling.is_value, spelling.present(cells))
 
 
 def _header(

@@ -25,6 +25,10 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+def present(cells: Iterable[str]) -> list[str]:
+    return [cell for cell in cells if cell.strip().lower() not in _MISSING]
+
+
 def number(cell: str) -> float | None:
     """The number in a cell, with either decimal mark; NaN if it is missing; None for other text."""
     text = cell.strip()
@@ -66,12 +70,11 @@ def is_value(cell: str) -> bool:
 
 def most(holds: Callable[[str], bool], cells: list[str]) -> bool:
     """Whether it holds of over half of the cells, looking no further than it must."""
-    votes = [0, 0]
-    for cell in cells:
-        votes[holds(cell)] += 1
-        if max(votes) > len(cells) / 2:
-            break
-    return votes[True] > len(cells) / 2
+    needed = len(cells) // 2 + 1
+    votes = sum(map(holds, cells[:needed]))
+    if 0 < votes < needed:
+        votes += sum(map(holds, cells[needed:]))
+    return votes >= needed
 
 
 def grouped_example(cells: Iterable[str]) -> str | None:

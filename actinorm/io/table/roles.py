@@ -253,7 +253,7 @@ def _is_stamp(cell: str) -> bool:
 def _time_columns(table: Table) -> list[int]:
     found = []
     for column, cells in enumerate(table.sample):
-        present = [cell for cell in cells if not spelling.is_missing(cell)]
+        present = spelling.present(cells)
         stamps = spelling.most(_is_stamp, present)
         name = words(table.names[column])
         if any(table.names):

@@ -264,15 +264,18 @@ def _from_text(
     else:
         columns = (joined(parse()) for parse in table.parts([], group, Findings()))
         order = find_date_order(table.source, example, columns, findings, hints.date_order)
-    opening = parse_stamps(joined(first)[:100], order)
-    if not np.isfinite(opening.wall_us).any():
-        opening = parse_stamps(joined(first), order)
-    offsets = opening.offset_min[np.isfinite(opening.wall_us)]
+    # The first batch is parsed to judge the column, and again to read it: often the whole file.
+    first_texts = joined(first)
+    first_stamps = parse_stamps(first_texts, order)
+    offsets = first_stamps.offset_min[np.isfinite(first_stamps.wall_us)]
     offset = int(offsets[0]) if len(offsets) else NO_OFFSET
     local = offset == NO_OFFSET or order == "none" or (offset == ZULU and hints.z_is_local)
 
     def to_us(batch: Batch) -> tuple[Floats, bool]:
-        wall_us, offsets_min = parse_stamps(joined(batch), order)
+        texts = joined(batch)
+        known = texts.equals(first_texts)
+        wall_us, offsets_min = first_stamps if known else parse_stamps(texts, order)
+        wall_us = wall_us.copy() if known else wall_us
         if local or (offsets_min == offset).all():
             return wall_us if local or offset == ZULU else wall_us - offset * 60e6, False
         minutes = np.select(
