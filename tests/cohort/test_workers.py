@@ -11,6 +11,8 @@ from contextlib import ExitStack, suppress
 import pytest
 
 import actinorm as an
+from actinorm.cohort import workers
+from actinorm.cohort.members import Member
 from tests.builders.cohorts import tables, write_cohort
 
 pytestmark = [
@@ -73,6 +75,15 @@ def test_an_interrupted_run_resumes_to_the_same_tables(unbroken, tmp_path, cli, 
     assert cli(*arguments).exit_code == 0
     assert before.items() <= finished(tmp_path).items()
     assert tables(tmp_path) == expected
+
+
+def test_small_files_travel_in_batches_and_others_alone(write):
+    small, large = write("0", "small.csv"), write(bytes(1_000_000), "large.csv")
+    files = [small] * 40 + [large, large] + [small] * 6
+    members = [Member(id="", file="", data=file) for file in files]
+    # 48 people on one worker make batches of up to 48 // 16.
+    sizes = [len(batch) for batch in workers._batches(members, 1)]
+    assert sizes == [3] * 13 + [1, 1, 1, 3, 3]
 
 
 def test_a_recording_that_kills_its_worker_costs_only_itself(unbroken, tmp_path):
