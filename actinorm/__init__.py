@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from actinorm.io import read
     from actinorm.io.overview import info
     from actinorm.measures.tables import describe, find_rest, label, summarize
+    from actinorm.motion.steps import count_steps
     from actinorm.norms.compare import compare
     from actinorm.norms.comparison import Comparison
     from actinorm.norms.own import fit_reference
@@ -44,6 +45,7 @@ __all__ = [
     "OptionError",
     "align_devices",
     "compare",
+    "count_steps",
     "describe",
     "evaluate_device",
     "find_rest",
@@ -72,6 +74,7 @@ _HOME = {
     "OptionError": "errors",
     "align_devices": "devices.align",
     "compare": "norms.compare",
+    "count_steps": "motion.steps",
     "describe": "measures.tables",
     "evaluate_device": "devices.evaluate",
     "find_rest": "measures.tables",

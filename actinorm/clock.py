@@ -7,7 +7,7 @@ Nothing here reads the machine's zone or locale.
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -91,12 +91,18 @@ def after(start: datetime, elapsed_s: float) -> datetime:
     return (start.astimezone(UTC) + timedelta(seconds=elapsed_s)).astimezone(start.tzinfo)
 
 
-def local_times(start: datetime, elapsed_s: NDArray[np.int64]) -> "pd.DatetimeIndex":
-    """The local time at whole seconds after `start`."""
+def labels(start: datetime | None, elapsed_s: NDArray[Any]) -> Any:
+    """What a table shows for moments: local times, or the seconds if there is no clock."""
+    return local_times(start, elapsed_s) if start else elapsed_s
+
+
+def local_times(start: datetime, elapsed_s: NDArray[Any]) -> "pd.DatetimeIndex":
+    """The local time at seconds after `start`."""
     import pandas as pd
 
     origin = start.astimezone(UTC).replace(tzinfo=None) if start.tzinfo else start
-    times = pd.DatetimeIndex(np.datetime64(origin, "us") + elapsed_s.astype("timedelta64[s]"))
+    elapsed = np.rint(elapsed_s * 1e6).astype("timedelta64[us]")
+    times = pd.DatetimeIndex(np.datetime64(origin, "us") + elapsed)
     return times.tz_localize(UTC).tz_convert(start.tzinfo) if start.tzinfo else times
 
 

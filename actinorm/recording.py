@@ -274,9 +274,7 @@ class Counts:
         import pandas as pd
 
         elapsed_s = np.arange(len(self), dtype=np.int64) * self.epoch_s
-        columns: dict[str, Any] = {
-            "time": clock.local_times(self.start, elapsed_s) if self.start else elapsed_s
-        }
+        columns: dict[str, Any] = {"time": clock.labels(self.start, elapsed_s)}
         for name in CHANNELS:
             columns[name] = self.channel(name) if self.has_channel(name) else np.nan
         if self.unit != ACTIGRAPH:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from actinorm import __version__
-from actinorm.cli import cohort, compare, device, measures, recordings, reference
+from actinorm.cli import cohort, compare, device, measures, recordings, reference, steps
 from actinorm.cli.terminal import reporting
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
     measures.summarize,
     compare.compare,
     cohort.cohort,
+    steps.steps,
 ):
     app.command()(reporting(command))
 app.add_typer(device.app, name="device")

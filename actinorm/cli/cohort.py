@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import takes_reading, takes_settings
+from actinorm.cli.options import WithSteps, takes_reading, takes_settings
 from actinorm.cli.terminal import EXIT_SOME_FAILED, say
 
 
@@ -49,6 +49,7 @@ def cohort(
     descriptors: Annotated[
         bool, typer.Option("--descriptors", help="Score the descriptors too.")
     ] = False,
+    steps: WithSteps = False,
     sex_codes: Annotated[
         str | None, _option("--sex-codes", "CODES", "Like 1=male,2=female.")
     ] = None,
@@ -70,6 +71,7 @@ def cohort(
             reference=reference or None,
             central_percent=central,
             descriptors=descriptors,
+            steps=steps,
             sex_codes=sex_codes,
             weights=weights,
             birth_order=birth_order,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, takes_recording, takes_settings
+from actinorm.cli.options import Output, WithSteps, takes_recording, takes_settings
 from actinorm.cli.terminal import say
 
 if TYPE_CHECKING:
@@ -96,10 +96,12 @@ def summarize(
     recording: "Recording",
     settings: Any,
     by: Annotated[str | None, typer.Option(metavar="day", help="Give each day's values.")] = None,
+    steps: WithSteps = False,
     output: Output = None,
 ) -> None:
     """Summarise wear, volume, intensity, sleep and the 24-hour rhythm."""
-    _emit(actinorm.summarize(recording, by=by, **settings), recording, output, _show_summary)
+    table = actinorm.summarize(recording, by=by, steps=steps, **settings)
+    _emit(table, recording, output, _show_summary)
 
 
 def _show_summary(table: "pd.DataFrame") -> None:

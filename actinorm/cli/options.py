@@ -12,6 +12,7 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Write to a .csv, .parquet or .json file.", metavar="FILE"),
 ]
+WithSteps = Annotated[bool, typer.Option("--steps", help="Count steps too, in raw recordings.")]
 
 _FILE = Annotated[
     Path, typer.Argument(help="A recording, raw or counts.", metavar="FILE", readable=False)

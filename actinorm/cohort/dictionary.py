@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from actinorm.cohort.members import Roster
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.metrics import METRICS, metrics_of
 
 
 class Column(NamedTuple):
@@ -63,7 +63,7 @@ RESERVED_NAMES = {
 }
 
 
-def columns_of(roster: Roster) -> dict[str, list[Column]]:
+def columns_of(roster: Roster, *, steps: bool) -> dict[str, list[Column]]:
     carried = [
         Column(
             name,
@@ -75,18 +75,18 @@ def columns_of(roster: Roster) -> dict[str, list[Column]]:
     ]
     carried += [_BMI_GROUP] if "bmi" in roster.columns else []
     day = _text("day", "The local date on which it starts, or its number if there is no clock")
+    of_people = _metrics(metrics_of("recording", steps=steps))
     return {
-        "subjects": [_ID, _FILE, *_WEARER, *carried, *_STATUS, *_metrics("day"), _WARNINGS],
+        "subjects": [_ID, _FILE, *_WEARER, *carried, *_STATUS, *of_people, _WARNINGS],
         "scores": [_ID, *_SCORES],
-        "days": [_ID, day, *_metrics("recording")],
+        "days": [_ID, day, *_metrics(metrics_of("day", steps=steps))],
         "profiles": [_ID, *_PROFILES],
         "failures": [_ID, _FILE, *_FAILURES],
     }
 
 
-def _metrics(but: str) -> list[Column]:
+def _metrics(names: list[str]) -> list[Column]:
     return [
-        Column(name, "number", metric.unit, metric.meaning.replace("`", ""))
-        for name, metric in METRICS.items()
-        if metric.scope != but
+        Column(name, "number", METRICS[name].unit, METRICS[name].meaning.replace("`", ""))
+        for name in names
     ]

@@ -56,6 +56,7 @@ def run_cohort(
     reference: ReferenceOrName | Sequence[ReferenceOrName] | None = None,
     central_percent: float = 95,
     descriptors: bool = False,
+    steps: bool = False,
     sex_codes: SexCodes = None,
     weights: str | None = None,
     birth_order: str | None = None,
@@ -74,6 +75,8 @@ def run_cohort(
         A column of the manifest, or "sex" or "site", to compare people by.
     reference, central_percent, descriptors
         As in `compare`. Descriptors are scored only if asked for: they are hundreds a person.
+    steps
+        Count the steps of raw recordings too.
     sex_codes, weights, birth_order
         Like "1=male,2=female"; the column of sampling weights, or "none"; "dmy" or "mdy".
     jobs, scheduler
@@ -116,6 +119,7 @@ def run_cohort(
         references=tuple(str(own.get(name, name)) for name in references),
         central_percent=float(central_percent),
         descriptors=descriptors,
+        steps=steps,
     )
     cache = Cache(folder / layout.WORK, job_digest(job))
     keys = [cache.key(member) for member in roster.members]
@@ -124,6 +128,7 @@ def run_cohort(
         "group": group,
         "central_percent": job.central_percent,
         "descriptors": descriptors,
+        "steps": steps,
     }
     record |= {"reading": options, "settings": given, "people": len(keys), "failed": len(failed)}
     _publish(folder, roster, _in_order(keys, cache, failed), own, record)
@@ -276,7 +281,7 @@ def _publish(
     stage = folder / layout.WORK / "stage"
     shutil.rmtree(stage, ignore_errors=True)
     (stage / layout.OWN_REFERENCES).mkdir(parents=True)
-    used = write_tables(stage, roster, results)
+    used = write_tables(stage, roster, results, steps=record["steps"])
     for copy in own.values():
         shutil.copy(copy, stage / layout.OWN_REFERENCES)
     header = {"format": FORMAT, "format_version": FORMAT_VERSION}

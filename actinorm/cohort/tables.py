@@ -19,9 +19,11 @@ from actinorm.io.write import atomic_file, write_csv
 _PEOPLE_AT_A_TIME = 500
 
 
-def write_tables(folder: Path, roster: Roster, results: Iterable[Result]) -> list[str]:
+def write_tables(
+    folder: Path, roster: Roster, results: Iterable[Result], *, steps: bool
+) -> list[str]:
     """`results` are in the roster's order. Returns the names of the references that were used."""
-    columns = columns_of(roster)
+    columns = columns_of(roster, steps=steps)
     used: dict[str, None] = {}
     with ExitStack() as stack:
         writers = {name: _Writer(stack, folder, name, of) for name, of in columns.items()}

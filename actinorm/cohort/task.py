@@ -18,6 +18,7 @@ from actinorm.measures.faults import FAULTY_SENSOR, sensor_fault
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.pipeline import Scored, fullest_channel, whole_minutes
 from actinorm.measures.settings import Settings, score_with
+from actinorm.measures.steps import with_steps
 from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.measures.tables import day_values, summary_warnings
 from actinorm.measures.wall_clock import wall_minutes
@@ -41,6 +42,7 @@ class Job:
     references: tuple[str, ...]
     central_percent: float
     descriptors: bool
+    steps: bool = False
     version: str = actinorm.__version__
 
 
@@ -71,11 +73,12 @@ def _process(member: Member, job: Job) -> Result:
     findings = Findings()
     metadata = _with_wearer(recording, member, findings)
     recording = replace(recording, metadata=metadata)
+    recording, daily_steps = with_steps(recording, findings, wanted=job.steps)
     settings = cast(Settings, job.settings | {"diary": member.diary})
     if isinstance(recording, Acceleration) and _counts_serve_for_all(job):
         recording = whole_minutes(to_counts(recording, epoch_s=1))
     scored = score_with(recording, settings, findings, intensity=True)
-    summary = summarize_scored(scored)
+    summary = summarize_scored(scored, daily_steps(scored))
     findings.warnings += summary_warnings(scored, summary)
     scores, not_scored = _scores(recording, job, findings)
     bounds = scored.protocol.cut_points

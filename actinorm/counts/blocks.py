@@ -41,7 +41,7 @@ def count_block(window: Window, lfe: bool) -> tuple[Floats, Tally]:
     elif defined and all(piece.time_s is None for piece in window.pieces):
         counts = _count_as_actilife(window, lfe, tally)
     else:
-        counts = actilife.count_seconds(_resample_by_time(window, tally), 30, lfe)
+        counts = actilife.count_seconds(resample_by_time(window, tally), 30, lfe)
         tally.resampled_s = tally.elapsed_s
     counts = counts[window.own]
     tally.missing_s = int(np.isnan(counts[:, 0]).sum())
@@ -52,7 +52,7 @@ def resample_block(window: Window) -> tuple[Floats, Tally]:
     """The whole window at 30 Hz, by time whatever its rate. Incomplete seconds are all NaN."""
     tally = _new_tally(window)
     if window.pieces:
-        signal_g = _resample_by_time(window, tally)
+        signal_g = resample_by_time(window, tally)
     else:
         signal_g = np.full(((window.to_s - window.from_s) * 30, 3), np.nan)
     seconds = signal_g.reshape(-1, 90)
@@ -115,7 +115,8 @@ def _short_holes(absent: NDArray[np.bool_], rate_hz: int) -> NDArray[np.intp]:
     return np.flatnonzero(absent)[np.repeat(short, stops - starts)]
 
 
-def _resample_by_time(window: Window, tally: Tally) -> Floats:
+def resample_by_time(window: Window, tally: Tally) -> Floats:
+    """A window that has samples, at 30 Hz, with NaN in its gaps."""
     seconds = window.to_s - window.from_s
     steady_g = by_time.steady_to_30_hz(window.pieces, window.rate_hz, window.from_s, seconds)
     if steady_g is not None:

@@ -8,7 +8,7 @@ the threads, and so the result is the same to the last bit.
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,10 +30,7 @@ class Window:
     from_s: int
     first_s: int
     stop_s: int
-
-    @property
-    def to_s(self) -> int:
-        return self.stop_s + LOOK_AHEAD_S
+    to_s: int
 
     @property
     def own(self) -> slice:
@@ -41,31 +38,57 @@ class Window:
         return slice(self.first_s - self.from_s, self.stop_s - self.from_s)
 
 
+@dataclass
+class Cutter:
+    """Takes chunks as they come, and gives each window as soon as it is whole.
+
+    A method that also looks forward sets `look_ahead_s`; one that must not lose the fraction of a
+    second at the very end sets `keeps_fraction`.
+    """
+
+    source: str
+    rate_hz: float
+    block_s: int | None = None
+    look_ahead_s: int = LOOK_AHEAD_S
+    keeps_fraction: bool = False
+    _held: deque[Chunk] = field(default_factory=deque)
+    _first_s: int = 0
+    _end_s: float = 0.0
+
+    def windows(self, chunks: Iterable[Chunk]) -> Iterator[Window]:
+        for chunk in chunks:
+            yield from self.add(chunk)
+        yield from self.finish()
+
+    def add(self, chunk: Chunk) -> Iterator[Window]:
+        self._held.append(chunk)
+        self._end_s = chunk.end_s(self.rate_hz)
+        limits.check_duration(self.source, self._end_s)
+        while self._end_s > self._next_s() + self.look_ahead_s + 1:
+            yield self._cut(self._next_s())
+
+    def finish(self) -> Iterator[Window]:
+        # Half a sample of slack, for stamps that were rounded.
+        last_s = math.floor(self._end_s + 0.5 / self.rate_hz)
+        last_s += self.keeps_fraction and self._end_s - last_s > 0.5 / self.rate_hz
+        while self._first_s < last_s:
+            yield self._cut(min(self._next_s(), last_s))
+
+    def _next_s(self) -> int:
+        usual_s = max(2 * WARM_UP_S, int(SAMPLES_PER_BLOCK / self.rate_hz))
+        return self._first_s + (self.block_s or usual_s)
+
+    def _cut(self, stop_s: int) -> Window:
+        first_s, self._first_s = self._first_s, stop_s
+        from_s, to_s = max(0, first_s - WARM_UP_S), stop_s + self.look_ahead_s
+        while self._held and self._held[0].end_s(self.rate_hz) < from_s:
+            self._held.popleft()
+        pieces = (_between(chunk, from_s, to_s, self.rate_hz) for chunk in self._held)
+        return Window(list(filter(len, pieces)), self.rate_hz, from_s, first_s, stop_s, to_s)
+
+
 def cut_windows(source: str, chunks: Iterable[Chunk], rate_hz: float) -> Iterator[Window]:
-    block_s = max(2 * WARM_UP_S, int(SAMPLES_PER_BLOCK / rate_hz))
-    held: deque[Chunk] = deque()
-    first_s = 0
-    end_s = 0.0
-
-    def cut(stop_s: int) -> Window:
-        from_s = max(0, first_s - WARM_UP_S)
-        while held and held[0].end_s(rate_hz) < from_s:
-            held.popleft()
-        pieces = (_between(chunk, from_s, stop_s + LOOK_AHEAD_S, rate_hz) for chunk in held)
-        return Window([piece for piece in pieces if len(piece)], rate_hz, from_s, first_s, stop_s)
-
-    for chunk in chunks:
-        held.append(chunk)
-        end_s = chunk.end_s(rate_hz)
-        limits.check_duration(source, end_s)
-        while end_s > first_s + block_s + LOOK_AHEAD_S + 1:
-            yield cut(first_s + block_s)
-            first_s += block_s
-    # Half a sample of slack, for stamps that were rounded.
-    last_s = math.floor(end_s + 0.5 / rate_hz)
-    while first_s < last_s:
-        yield cut(min(first_s + block_s, last_s))
-        first_s += block_s
+    return Cutter(source, rate_hz).windows(chunks)
 
 
 def _between(chunk: Chunk, from_s: int, to_s: int, rate_hz: float) -> Chunk:

@@ -1,6 +1,6 @@
 """A feed-forward network as plain arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal, Self
@@ -11,7 +11,12 @@ from numpy.typing import NDArray
 from actinorm.compute import kernel, read_only
 from actinorm.recording import Floats
 
-Activation = Literal["tanh", "logistic"]
+Activation = Literal["tanh", "logistic", "relu"]
+_ACTIVATIONS: dict[Activation, Callable[[Floats], Floats]] = {
+    "tanh": np.tanh,
+    "logistic": lambda sums: 0.5 + 0.5 * np.tanh(sums / 2),
+    "relu": lambda sums: np.maximum(sums, 0),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,29 @@ class Network:
             activation,
         )
 
+    @classmethod
+    def from_standardised(
+        cls,
+        layers: Sequence[tuple[Floats, Floats]],
+        centre: Floats,
+        spread: Floats,
+        bounds: tuple[Floats, Floats],
+        activation: Activation,
+    ) -> Self:
+        """From weights and biases that were trained on z-scores: the first layer takes those in."""
+        (first, first_biases), *later = (
+            (np.asarray(weights, np.float64), np.asarray(biases, np.float64))
+            for weights, biases in layers
+        )
+        first = first / spread[:, np.newaxis]
+        return cls(
+            np.asarray(bounds[0], np.float64),
+            np.asarray(bounds[1], np.float64),
+            (first, *(weights for weights, _ in later)),
+            (first_biases - centre @ first, *(biases for _, biases in later)),
+            activation,
+        )
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         return (
             {"lowest": self.lowest, "highest": self.highest}
@@ -69,10 +97,8 @@ class Network:
         """A row of outputs for each row of features."""
         signal = np.clip(rows, self.lowest, self.highest)
         for layer, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
-            if layer:
-                tanh = self.activation == "tanh"
-                signal = np.tanh(signal) if tanh else 0.5 + 0.5 * np.tanh(signal / 2)
-            signal = affine(signal, weights, biases)
+            active = _ACTIVATIONS[self.activation](signal) if layer else signal
+            signal = affine(active, weights, biases)
         return signal
 
 

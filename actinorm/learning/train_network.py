@@ -61,19 +61,10 @@ def train_network(
         patience,
         np.random.default_rng(seed),
     )
-    (first, first_biases), *middle, (last, last_biases) = _side_by_side(layers)
-    layers = [
-        (first / spread[:, np.newaxis], first_biases - (centre / spread) @ first),
-        *middle,
-        (last * scale, last_biases * scale + level),
-    ]
-    return Network(
-        rows.min(axis=0),
-        rows.max(axis=0),
-        tuple(matrix for matrix, _ in layers),
-        tuple(biases for _, biases in layers),
-        activation,
-    )
+    *earlier, (last, last_biases) = _side_by_side(layers)
+    layers = [*earlier, (last * scale, last_biases * scale + level)]
+    bounds = rows.min(axis=0), rows.max(axis=0)
+    return Network.from_standardised(layers, centre, spread, bounds, activation)
 
 
 def _descend(
@@ -102,7 +93,7 @@ def _descend(
     parameters = [*matrices, *biases]
     x, y = tensor(rows), tensor(targets)
     to_train, to_stop = tensor(weights * ~stopping), tensor(weights * stopping)
-    squash = torch.tanh if activation == "tanh" else torch.sigmoid
+    squash = {"tanh": torch.tanh, "logistic": torch.sigmoid, "relu": torch.relu}[activation]
 
     def errors(chosen: torch.Tensor | slice, shares: torch.Tensor) -> torch.Tensor:
         signal = x[chosen]

@@ -193,6 +193,20 @@ RHYTHM = {
     ),
 }
 
+_RAW = "`--steps`; raw acceleration"
+
+# Given only on request, since they take several times as long as all the rest.
+STEPS = {
+    "steps_per_day": Metric("steps/day", "Steps in walking or running bouts", _RAW),
+    "walking_min": Metric("min/day", "Time within those bouts", _RAW),
+    "walking_bouts": Metric("bouts/day", "Runs of 4 steps or more, with no pause over 2 s", _RAW),
+    "walking_cadence": Metric("steps/min", "Steps for each minute of that time", _RAW),
+    "peak_1_min_cadence": Metric("steps/min", "The most steps in one minute of the day", _RAW),
+    "peak_30_min_cadence": Metric(
+        "steps/min", "Mean steps of the day's 30 highest minutes, in any order", _RAW
+    ),
+}
+
 _SERIES = "5 blocks in the segment"
 
 # A descriptor is one of these, for a segment, a decimation and a channel.
@@ -225,6 +239,7 @@ GROUPS = {
     "Intensity": INTENSITY,
     "Rest and sleep": REST,
     "The 24-hour rhythm": RHYTHM,
+    "Steps": STEPS,
 }
 METRICS = {name: metric for group in GROUPS.values() for name, metric in group.items()}
 
@@ -234,8 +249,18 @@ HEADLINES = (
     "light_min", "moderate_min", "vigorous_min", "mvpa_min", "mvpa_bout_min", "sedentary_bout_min",
     "sedentary_breaks", "active_to_sedentary_probability", "vm_peak_1_min_cpm",
     "vm_peak_30_min_cpm", "main_rest_min", "sleep_efficiency_percent", "intradaily_variability",
-    "relative_amplitude",
+    "relative_amplitude", "steps_per_day", "peak_30_min_cadence",
 )  # fmt: skip
+
+
+def metrics_of(scope: Literal["day", "recording"], *, steps: bool) -> list[str]:
+    """The names in a table of days, or of whole recordings."""
+    return [
+        name
+        for name, metric in METRICS.items()
+        if metric.scope in (scope, "both") and (steps or name not in STEPS)
+    ]
+
 
 _DESCRIPTOR = re.compile(r"([a-z_]+)_(\d+)s_(axis[123]|vm)_(.+)")
 

@@ -1,5 +1,6 @@
 """Everything that is said about a whole recording, as one value for each metric."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from actinorm.measures.daily import Days, measure_days, summarize_days
 from actinorm.measures.nights import usual_night
 from actinorm.measures.pipeline import Scored, fullest_channel
 from actinorm.measures.rhythm import rhythm
+from actinorm.recording import Floats
 
 _TIME_METRICS = ("elapsed_min", "wear_min", "non_wear_min", "missing_min")
 _ADULT_YEARS = 18
@@ -22,8 +24,9 @@ class Summary:
     withheld: dict[str, str]
 
 
-def summarize_scored(scored: Scored) -> Summary:
+def summarize_scored(scored: Scored, daily_steps: Mapping[str, Floats] | None = None) -> Summary:
     days = measure_days(scored)
+    days.values.update(daily_steps or {})
     values = summarize_days(days)
     values["valid_recording"] = float(values["valid_days"] >= scored.protocol.fewest_valid_days)
     values |= {f"total_{name}": float(days.values[name].sum()) for name in _TIME_METRICS}

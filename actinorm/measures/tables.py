@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,16 +9,19 @@ import pandas as pd
 
 from actinorm import clock
 from actinorm.errors import choose
+from actinorm.io import as_recording
 from actinorm.measures import descriptors
 from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.faults import sensor_fault
 from actinorm.measures.intensity import minute_levels
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.metrics import METRICS, metrics_of
 from actinorm.measures.nights import INTERVAL_COLUMNS, interval_measures
 from actinorm.measures.pipeline import Scored
 from actinorm.measures.settings import Settings, reported, score_with
+from actinorm.measures.steps import with_steps
 from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.recording import ACTIGRAPH, Counts, Findings, RecordingOrPath
+from actinorm.scoring.days import day_labels
 
 
 def label(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.DataFrame:
@@ -106,8 +108,7 @@ def find_rest(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.Da
 
 
 def _times(minutes: Counts, indices: Sequence[int]) -> Any:
-    elapsed_s = 60 * np.array(indices, dtype=np.int64)
-    return clock.local_times(minutes.start, elapsed_s) if minutes.start else elapsed_s
+    return clock.labels(minutes.start, 60 * np.array(indices, dtype=np.int64))
 
 
 def describe(
@@ -136,22 +137,28 @@ def describe(
 
 
 def summarize(
-    recording: RecordingOrPath, *, by: str | None = None, **settings: Unpack[Settings]
+    recording: RecordingOrPath,
+    *,
+    by: str | None = None,
+    steps: bool = False,
+    **settings: Unpack[Settings],
 ) -> pd.DataFrame:
     """`metric, value, unit` for wear, volume, intensity, bouts, sleep and the 24-hour rhythm.
 
     Daily measures are means over the valid days. With `by="day"` they come for every day, after a
     column `day`. A metric that the recording or the cut-points do not allow is missing, not zero.
-    docs/metrics.md defines each. Keywords are those of `label`.
+    `steps` adds those of `count_steps`. docs/metrics.md defines each. Other keywords are those of
+    `label`.
     """
     by_day = by is not None and choose("--by", by, ["day"]) == "day"
     findings = Findings()
+    recording, daily_steps = with_steps(as_recording(recording), findings, wanted=steps)
     scored = score_with(recording, settings, findings, intensity=True)
-    summary = summarize_scored(scored)
+    summary = summarize_scored(scored, daily_steps(scored))
     if by_day:
-        return reported(_days_table(scored, summary.days), scored, findings)
+        return reported(_days_table(scored, summary.days, steps), scored, findings)
     findings.warnings += summary_warnings(scored, summary)
-    names = [name for name, metric in METRICS.items() if metric.scope != "day"]
+    names = metrics_of("recording", steps=steps)
     table = pd.DataFrame(
         {
             "metric": names,
@@ -163,20 +170,15 @@ def summarize(
 
 
 def day_values(scored: Scored, days: Days) -> tuple[list[str | int], dict[str, Any]]:
-    """Each day's label, and its values. A label is the local date on which the day starts, or its
-    number when there is no clock."""
-    start = scored.labels.minutes.start
-    numbers = range(len(days.valid))
-    labels: list[str | int] = [
-        str(start.date() + timedelta(i)) if start else i + 1 for i in numbers
-    ]
+    """Each day's label, and its values."""
+    labels = day_labels(scored.labels.minutes.start, len(days.valid))
     return labels, days.values | {"valid_day": days.valid, "day_length_min": days.length_min}
 
 
-def _days_table(scored: Scored, days: Days) -> pd.DataFrame:
+def _days_table(scored: Scored, days: Days, steps: bool) -> pd.DataFrame:
     labels, values = day_values(scored, days)
     count = len(labels)
-    names = [name for name, metric in METRICS.items() if metric.scope != "recording"]
+    names = metrics_of("day", steps=steps)
     columns = np.array([values.get(name, np.full(count, np.nan)) for name in names])
     return pd.DataFrame(
         {

@@ -53,6 +53,10 @@ _TITLES = {
     "cosinor_acrophase_h": "Cosinor peak time",
     "cosinor_r2": "Cosinor fit (R²)",
     "dfa_alpha": "Fluctuation exponent (DFA)",
+    "steps_per_day": "Daily steps",
+    "walking_min": "Walking time",
+    "peak_1_min_cadence": "Peak 1-minute cadence",
+    "peak_30_min_cadence": "Peak 30-minute cadence",
 }
 _FEATURES = {
     "sd": "Standard deviation",

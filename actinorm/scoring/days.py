@@ -33,3 +33,8 @@ def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
         for date in dates
     ]
     return np.array([indices[position] for position in found])
+
+
+def day_labels(start: datetime | None, days: int) -> list[str | int]:
+    """The local date on which each day starts, or its number when there is no clock."""
+    return [str(start.date() + timedelta(day)) if start else day + 1 for day in range(days)]

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import cohort, counts, devices, measures, norms, readers, report
+from validation.speed import cohort, counts, devices, measures, motion, norms, readers, report
 
 BENCHMARKS = (
     counts.in_memory,
@@ -17,6 +17,7 @@ BENCHMARKS = (
     report.report,
     devices.device_models,
     cohort.cohort,
+    motion.steps,
     counts.start_up,
 )
 

@@ -1,0 +1,1 @@
+"""Steps, activities and exercises: a side branch from the same records."""

@@ -1,0 +1,59 @@
+"""The labelled data sets, read in place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actinorm.recording import Acceleration, Chunk, Floats, Metadata
+
+LABELLED = Path(__file__).resolve().parents[2] / "shared" / "data" / "labelled"
+OXFORD, BANGLE, CLEMSON = "steps/oxford_phone", "steps/banglejs_wrist", "steps/clemson_excerpt"
+WISDM, SPAR, PHYTMO = "activities/wisdm2019_watch", "rehab/spar_shoulder", "rehab/phytmo_5subjects"
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """One sensor's recording. `truth` is its row of recordings.csv."""
+
+    raw: Acceleration
+    truth: dict[str, Any]
+    sensor: str
+
+
+def record(
+    name: str, time_s: Floats, xyz_g: Floats, gyro_dps: Floats | None = None
+) -> Acceleration:
+    chunk = Chunk(xyz_g, 0, time_s, gyro_dps)
+    return Acceleration(
+        stream=lambda _: iter([chunk]),
+        rate_hz=float((len(time_s) - 1) / (time_s[-1] - time_s[0])),
+        has_gyroscope=gyro_dps is not None,
+        metadata=Metadata(source=name),
+    )
+
+
+def recordings(folder: str) -> Iterator[Labelled]:
+    truths = pd.read_csv(LABELLED / folder / "recordings.csv", dtype={"subject": str})
+    by_name = {str(row["recording"]): row for row in truths.to_dict("records")}
+    signals = pd.read_parquet(LABELLED / folder / "signals.parquet")
+    keys = ["recording", "site"] if "site" in signals else ["recording"]
+    for key, rows in signals.groupby(keys, observed=True, sort=True):
+        turning = "gx" in rows and rows["gx"].notna().any()
+        raw = record(
+            str(key[0]),
+            rows["time_s"].to_numpy(np.float64),
+            rows[["x", "y", "z"]].to_numpy(np.float64),
+            rows[["gx", "gy", "gz"]].to_numpy(np.float64) if turning else None,
+        )
+        truth = {str(name): value for name, value in by_name[str(key[0])].items()}
+        yield Labelled(raw, truth, str(key[1]) if len(key) > 1 else "wrist")
+
+
+def step_times_s(folder: str) -> dict[str, Floats]:
+    steps = pd.read_parquet(LABELLED / folder / "step_times.parquet")
+    by_name = steps.groupby("recording", observed=True)["time_s"]
+    return {str(name): times.to_numpy(np.float64) for name, times in by_name}
