@@ -25,6 +25,13 @@ if TYPE_CHECKING:
     from actinorm.io import read
     from actinorm.io.overview import info
     from actinorm.measures.tables import describe, find_rest, label, summarize
+    from actinorm.motion.activities.evaluate import evaluate_activities
+    from actinorm.motion.activities.export import export_c
+    from actinorm.motion.activities.fit import fit_activities
+    from actinorm.motion.activities.predict import predict_activities
+    from actinorm.motion.exercises.evaluate import evaluate_exercises
+    from actinorm.motion.exercises.fit import fit_exercises
+    from actinorm.motion.exercises.predict import predict_exercises
     from actinorm.motion.steps import count_steps
     from actinorm.norms.compare import compare
     from actinorm.norms.comparison import Comparison
@@ -47,13 +54,20 @@ __all__ = [
     "compare",
     "count_steps",
     "describe",
+    "evaluate_activities",
     "evaluate_device",
+    "evaluate_exercises",
+    "export_c",
     "find_rest",
+    "fit_activities",
     "fit_device",
+    "fit_exercises",
     "fit_reference",
     "info",
     "label",
     "percentiles",
+    "predict_activities",
+    "predict_exercises",
     "read",
     "run_cohort",
     "summarize",
@@ -77,6 +91,13 @@ _HOME = {
     "count_steps": "motion.steps",
     "describe": "measures.tables",
     "evaluate_device": "devices.evaluate",
+    "fit_activities": "motion.activities.fit",
+    "predict_activities": "motion.activities.predict",
+    "evaluate_activities": "motion.activities.evaluate",
+    "export_c": "motion.activities.export",
+    "fit_exercises": "motion.exercises.fit",
+    "predict_exercises": "motion.exercises.predict",
+    "evaluate_exercises": "motion.exercises.evaluate",
     "find_rest": "measures.tables",
     "fit_device": "devices.fit",
     "fit_reference": "norms.own",

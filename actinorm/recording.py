@@ -76,6 +76,8 @@ class Chunk:
     time_s: Floats | None = None
     gyro_dps: Floats | None = None
     idle: bool = False
+    # The orientation that the device worked out: w, x, y, z.
+    quaternion: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.xyz_g)
@@ -87,6 +89,7 @@ class Chunk:
             None if self.time_s is None else self.time_s[start:stop],
             None if self.gyro_dps is None else self.gyro_dps[start:stop],
             self.idle,
+            None if self.quaternion is None else self.quaternion[start:stop],
         )
 
     def times_s(self, rate_hz: float) -> Floats:
@@ -116,6 +119,7 @@ class Acceleration:
     axes: str = "yxz"
     has_gravity: bool = True
     has_gyroscope: bool = False
+    has_quaternion: bool = False
     calibrated: bool = False
     model: "DeviceModel | None" = field(default=None, repr=False)
     metadata: Metadata = Metadata()

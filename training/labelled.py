@@ -57,3 +57,10 @@ def step_times_s(folder: str) -> dict[str, Floats]:
     steps = pd.read_parquet(LABELLED / folder / "step_times.parquet")
     by_name = steps.groupby("recording", observed=True)["time_s"]
     return {str(name): times.to_numpy(np.float64) for name, times in by_name}
+
+
+def manifest(folder: str) -> pd.DataFrame:
+    """A training manifest whose `file` holds the records themselves."""
+    return pd.DataFrame(
+        [{**one.truth, "file": one.raw, "sensor": one.sensor} for one in recordings(folder)]
+    )

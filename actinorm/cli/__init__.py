@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 from actinorm import __version__
-from actinorm.cli import cohort, compare, device, measures, recordings, reference, steps
+from actinorm.cli import (
+    activities,
+    cohort,
+    compare,
+    device,
+    exercises,
+    measures,
+    recordings,
+    reference,
+    steps,
+)
 from actinorm.cli.terminal import reporting
 
 app = typer.Typer(
@@ -32,6 +42,8 @@ for command in (
     steps.steps,
 ):
     app.command()(reporting(command))
+app.add_typer(activities.app, name="activities")
+app.add_typer(exercises.app, name="exercises")
 app.add_typer(device.app, name="device")
 app.add_typer(reference.app, name="reference")
 

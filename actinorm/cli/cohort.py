@@ -6,12 +6,8 @@ from typing import Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import WithSteps, takes_reading, takes_settings
+from actinorm.cli.options import SexCodes, WithSteps, option, takes_reading, takes_settings
 from actinorm.cli.terminal import EXIT_SOME_FAILED, say
-
-
-def _option(flag: str, placeholder: str, text: str) -> Any:
-    return typer.Option(flag, metavar=placeholder, help=text)
 
 
 @takes_reading
@@ -31,33 +27,31 @@ def cohort(
     reading: Any,
     settings: Any,
     group: Annotated[
-        str | None, _option("--group", "COLUMN", "Compare people by this column.")
+        str | None, option("--group", "COLUMN", "Compare people by this column.")
     ] = None,
     jobs: Annotated[
-        int | None, _option("--jobs", "N", "Local processes.  [default: all cores]")
+        int | None, option("--jobs", "N", "Local processes.  [default: all cores]")
     ] = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask scheduler.")
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask scheduler.")
     ] = None,
     reference: Annotated[
         list[str] | None,
-        _option("--reference", "NAME_OR_FILE", "[default: all shipped ones that suit]"),
+        option("--reference", "NAME_OR_FILE", "[default: all shipped ones that suit]"),
     ] = None,
     central: Annotated[
-        float, _option("--central", "PERCENT", "The share who count as normal.")
+        float, option("--central", "PERCENT", "The share who count as normal.")
     ] = 95,
     descriptors: Annotated[
         bool, typer.Option("--descriptors", help="Score the descriptors too.")
     ] = False,
     steps: WithSteps = False,
-    sex_codes: Annotated[
-        str | None, _option("--sex-codes", "CODES", "Like 1=male,2=female.")
-    ] = None,
+    sex_codes: SexCodes = None,
     weights: Annotated[
-        str | None, _option("--weights", "COLUMN", "Sampling weights, or none.")
+        str | None, option("--weights", "COLUMN", "Sampling weights, or none.")
     ] = None,
     birth_order: Annotated[
-        str | None, _option("--birth-order", "ORDER", "dmy or mdy, for dates of birth.")
+        str | None, option("--birth-order", "ORDER", "dmy or mdy, for dates of birth.")
     ] = None,
 ) -> None:
     """Summarise and score many people, into tables and a report."""

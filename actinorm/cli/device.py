@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperCommand
 
 import actinorm
-from actinorm.cli.options import Output, check_destinations, takes_reading
+from actinorm.cli.options import Output, Report, check_destinations, takes_reading
 from actinorm.cli.terminal import reporting, say
 from actinorm.errors import OptionError
 
@@ -32,9 +32,6 @@ Pairs = Annotated[
         metavar="DEVICE_FILE REFERENCE_FILE",
         help="A raw recording, and the reference's raw or counts file. May be repeated.",
     ),
-]
-Report = Annotated[
-    Path | None, typer.Option(metavar="FILE.html", help="Also write a report with the plots.")
 ]
 ReferenceRate = Annotated[
     float | None,
@@ -135,11 +132,11 @@ def fit(
 ) -> None:
     """Learn a device from recordings worn beside a reference, and validate the model."""
     from actinorm.devices.fit import fit_opened, parse_recipe
-    from actinorm.devices.store import check_destination
+    from actinorm.io.bundle import check_model_destination
 
     recipe = parse_recipe(model, features, _sizes(hidden), seed)
     inputs = _inputs(pairs, reading)
-    check_destination(output, inputs)
+    check_model_destination(output, inputs)
     check_destinations(inputs, {"report": report})
     if report and report.resolve() == output.resolve():
         raise OptionError("--report", "it would replace the model", "choose another name")

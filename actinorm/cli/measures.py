@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, WithSteps, takes_recording, takes_settings
+from actinorm.cli.options import Output, WithSteps, numbers_in, takes_recording, takes_settings
 from actinorm.cli.terminal import say
 
 if TYPE_CHECKING:
@@ -79,12 +79,7 @@ def describe(
     output: Output = None,
 ) -> None:
     """Compute the descriptors, per segment, decimation and channel."""
-    try:
-        radii_cps = None if radii is None else [float(radius) for radius in radii.split(",")]
-    except ValueError as error:
-        raise actinorm.OptionError(
-            "--radii", f"{radii!r} is not a list", "write 0,0.5,2"
-        ) from error
+    radii_cps = numbers_in("--radii", radii, "0,0.5,2")
     _emit(actinorm.describe(recording, radii_cps=radii_cps, **settings), recording, output)
 
 

@@ -2,12 +2,25 @@
 
 import functools
 import inspect
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from actinorm.errors import OptionError
+
+# For each of a function's keywords: its flag, type, placeholder and help.
+Flags = dict[str, tuple[str, Any, str, str]]
+
+
+def option(flag: str, placeholder: str, text: str) -> Any:
+    return typer.Option(flag, metavar=placeholder, help=text)
+
+
+Report = Annotated[Path | None, option("--report", "FILE.html", "Also write a report.")]
+SexCodes = Annotated[str | None, option("--sex-codes", "CODES", "Like 1=male,2=female.")]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Write to a .csv, .parquet or .json file.", metavar="FILE"),
@@ -20,8 +33,8 @@ _FILE = Annotated[
 _FILES = Annotated[
     list[Path], typer.Argument(help="Recordings, raw or counts.", metavar="FILE...", readable=False)
 ]
-# Each of `actinorm.read`'s keywords: its flag, type, placeholder and help.
-_READING: dict[str, tuple[str, type, str, str]] = {
+# The keywords of `actinorm.read`.
+_READING: Flags = {
     "rate_hz": ("--rate", float, "HZ", "Samples per second, for a file that does not say."),
     "epoch_s": ("--file-epoch", int, "S", "Seconds per row, for counts without a time column."),
     "start": ("--start", str, "TIME", "When the recording began, like 2024-03-01T09:30:00."),
@@ -30,6 +43,7 @@ _READING: dict[str, tuple[str, type, str, str]] = {
     "units": ("--units", str, "UNIT", "g, m/s2 or mg, with linear- in front when gravity was "
               "removed; for a table of counts, their maker, like actigraph."),
     "scale": ("--scale", float, "N", "Units per g, for raw integers."),
+    "gyro_units": ("--gyro-units", str, "UNIT", "deg/s or rad/s, for a table's gyroscope."),
     "axes": ("--axes", str, "ORDER", "The axes that become axis1, 2 and 3.  [default: yxz]"),
     "site": ("--site", str, "SITE", "Where on the body: hip, wrist, ankle, thigh, ..."),
     "device": ("--device", str, "NAME_OR_MODEL", "A known device, which sets rate and axes: "
@@ -47,7 +61,7 @@ _READING: dict[str, tuple[str, type, str, str]] = {
 
 
 # Likewise for the keywords of `actinorm.label` and its kin.
-_SCORING: dict[str, tuple[str, type, str, str]] = {
+_SCORING: Flags = {
     "age": ("--age", float, "YEARS", "The wearer's age, which chooses the cut-points."),
     "wear": ("--wear", str, "RULE", "choi, troiano, zero-run or none; parameters follow a colon, "
              "like choi:shortest_min=60.  [default: troiano at the hip, else choi]"),
@@ -110,13 +124,18 @@ def takes_reading(command: Command) -> Command:
 def takes_settings(*names: str) -> Callable[[Command], Command]:
     """Give a command the options for labelling, and those in `names`; `settings` receives them."""
     wanted = {name: flag for name, flag in _SCORING.items() if name in (*_ALWAYS, *names)}
+    return takes_flags("settings", wanted)
+
+
+def takes_flags(receiver: str, flags: Flags) -> Callable[[Command], Command]:
+    """Give a command some options, which its parameter `receiver` gets as a dict."""
 
     def decorate(command: Command) -> Command:
         def run(**arguments: Any) -> None:
-            settings = {name: arguments.pop(name) for name in wanted}
-            command(settings=settings, **arguments)
+            given = {name: arguments.pop(name) for name in flags}
+            command(**{receiver: given}, **arguments)
 
-        return _declared(run, command, [*_own(command, "settings"), *_flags("", wanted)])
+        return _declared(run, command, [*_own(command, receiver), *_flags("", flags)])
 
     return decorate
 
@@ -130,13 +149,13 @@ def _own(command: Command, supplied: str) -> list[inspect.Parameter]:
     return [p.replace(kind=p.KEYWORD_ONLY) for p in parameters if p.name != supplied]
 
 
-def _flags(prefix: str, table: dict[str, tuple[str, type, str, str]]) -> list[inspect.Parameter]:
+def _flags(prefix: str, table: Flags) -> list[inspect.Parameter]:
     return [
         inspect.Parameter(
             prefix + name,
             inspect.Parameter.KEYWORD_ONLY,
             default=None,
-            annotation=Annotated[kind | None, typer.Option(flag, metavar=placeholder, help=text)],
+            annotation=Annotated[kind | None, option(flag, placeholder, text)],
         )
         for name, (flag, kind, placeholder, text) in table.items()
     ]
@@ -150,13 +169,27 @@ def _declared(run: Command, command: Command, parameters: list[inspect.Parameter
     return run
 
 
+def numbers_in(flag: str, text: str | None, example: str) -> list[float] | None:
+    try:
+        numbers = None if text is None else [float(number) for number in text.split(",")]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers or ())):
+        raise OptionError(flag, f"{text!r} is not a list of numbers", f"write it like {example}")
+    return numbers
+
+
 def check_destinations(files: Sequence[Path | str | None], arguments: dict[str, Any]) -> None:
     """Refuse an `output` or a `report` that cannot be written, or would replace an input."""
     for name in ("output", "report"):
         if destination := arguments.get(name):
             from actinorm.io.write import TABLE_SUFFIXES, check_output
 
-            others = [arguments.get("diary"), *(arguments.get("reference") or ())]
+            others = [
+                arguments.get("diary"),
+                arguments.get("model"),
+                *(arguments.get("reference") or ()),
+            ]
             inputs = [Path(given) for given in (*files, *others) if given]
             suffixes = TABLE_SUFFIXES if name == "output" else (".html", ".htm")
             check_output(destination, inputs, suffixes)

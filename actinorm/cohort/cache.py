@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from actinorm.cohort.members import Data, Member
+from actinorm.cohort.members import Member
 from actinorm.cohort.task import Job, Result
+from actinorm.io.sheet import Data
 from actinorm.io.write import atomic_file
 from actinorm.norms.shipped import shipped_files
 from actinorm.recording import Acceleration, Counts, Findings

@@ -2,12 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cache
 from pathlib import Path
-from typing import TypeVar
 from unicodedata import normalize
 
 import numpy as np
@@ -15,19 +11,26 @@ import pandas as pd
 import pyarrow as pa
 
 from actinorm import clock
-from actinorm.cohort.members import Data, Member, Roster, as_data, ids_of, shown_name
-from actinorm.errors import ActinormError, InputError, ManifestError
+from actinorm.cohort.members import Member, Roster, ids_of
+from actinorm.errors import ActinormError, InputError
 from actinorm.io import people
 from actinorm.io.cells import spelling
+from actinorm.io.sheet import (
+    FILE_NAMES,
+    Sheet,
+    existing_file,
+    raise_problems,
+    sexes_of,
+    within,
+    without_records,
+)
 from actinorm.io.table.date_order import ambiguous_date, possible_orders, shows_order
 from actinorm.io.table.stamp_text import parse_stamps
 from actinorm.recording import Findings
-from actinorm.wearer import OLDEST_YEARS, SEXES, parse_site
-
-_Value = TypeVar("_Value")
+from actinorm.wearer import OLDEST_YEARS, parse_site
 
 _ROLES = {
-    "file": r"files?|file_?name|(file_?)?path|recording|archivo|fichero|fichier|datei",
+    "file": FILE_NAMES,
     "born": r"dob|born|birth_?(date|day)|date_of_birth|fecha_(de_)?nacimiento|geburtsdatum",
     "site": r"(wear_)?site",
     "tz": r"tz|time_?zone",
@@ -41,39 +44,6 @@ _BMI_RANGE = (5, 200)
 _SPREADSHEET_ZERO = date(1899, 12, 30)
 
 
-@dataclass
-class _Sheet:
-    """The manifest's cells as text, by role or by name, and what is wrong with them so far."""
-
-    source: str
-    cells: dict[str, list[str]]
-    titles: dict[str, str]
-    rows: int
-    problems: list[tuple[int, str]] = field(default_factory=list)
-
-    def parsed(self, role: str, parse: Callable[[str], _Value]) -> list[_Value | None]:
-        """Each cell through `parse`, whose refusals are noted; None where empty or refused."""
-
-        @cache
-        def outcome(cell: str) -> _Value | Exception | None:
-            try:
-                return None if spelling.is_missing(cell) else parse(cell)
-            except (ValueError, ActinormError) as error:
-                return error
-
-        values: list[_Value | None] = []
-        for row, cell in enumerate(self.cells.get(role, [""] * self.rows), 1):
-            value = outcome(cell)
-            if isinstance(value, Exception):
-                why = value.remedy if isinstance(value, ActinormError) else value
-                self.problems.append((row, f"{role} {cell[:60]!r} is not understood; {why}"))
-            values.append(None if isinstance(value, Exception) else value)
-        return values
-
-    def refuse(self, error: ActinormError) -> None:
-        self.problems.append((0, f"{error.cause}; {error.remedy}"))
-
-
 def read_manifest(
     manifest: Path | pd.DataFrame,
     findings: Findings,
@@ -85,22 +55,22 @@ def read_manifest(
 ) -> Roster:
     """Paths are relative to the manifest. In a DataFrame, `file` may also hold records."""
     folder = manifest.parent if isinstance(manifest, Path) else Path()
-    manifest, records = _without_records(manifest)
+    manifest, records = without_records(manifest)
     sheet = _open(manifest, weights, findings)
     files = sheet.cells["file"]
     data = [
-        records[row] if row in records else _existing(sheet, row + 1, "file", cell, folder)
+        records[row] if row in records else existing_file(sheet, row + 1, "file", cell, folder)
         for row, cell in enumerate(files)
     ]
     diaries = [
-        _existing(sheet, row, "diary", cell, folder) if cell else None
+        existing_file(sheet, row, "diary", cell, folder) if cell else None
         for row, cell in enumerate(sheet.cells.get("diary", [""] * sheet.rows), 1)
     ]
     facts = {
         "id": _ids(sheet, files),
-        "age_years": sheet.parsed("age", _within(0, OLDEST_YEARS, "years")),
+        "age_years": sheet.parsed("age", within(0, OLDEST_YEARS, "years")),
         "born": _births(sheet, date_order),
-        "sex": _sexes(sheet, sex_codes),
+        "sex": sexes_of(sheet, sex_codes),
         "site": sheet.parsed("site", _wear_site),
         "tz": sheet.parsed("tz", _zone_name),
         "file": files,
@@ -111,7 +81,7 @@ def read_manifest(
     if group and group not in {*columns, "sex", "site", *(["bmi_group"] * ("bmi" in columns))}:
         choices = ", ".join(["sex", *columns])
         sheet.problems.append((0, f"it has no column {group!r} to group by; choose from {choices}"))
-    _raise_problems(sheet)
+    raise_problems(sheet)
     if repeated := len(data) - len({one if isinstance(one, Path) else id(one) for one in data}):
         findings.warnings.append(f"{repeated:,} row(s) name a file that another row names too")
     members = [
@@ -121,20 +91,7 @@ def read_manifest(
     return Roster(source=sheet.source, members=members, columns=columns, inputs=inputs)
 
 
-def _without_records(manifest: Path | pd.DataFrame) -> tuple[Path | pd.DataFrame, dict[int, Data]]:
-    if isinstance(manifest, Path) or "file" not in manifest:
-        return manifest, {}
-    cells = manifest["file"].tolist()
-    known = {
-        row: one for row, one in enumerate(cells) if one is not None and not isinstance(one, float)
-    }
-    data = {row: as_data(one, Path()) for row, one in known.items()}
-    names = [shown_name(known[row]) if row in known else "" for row in range(len(cells))]
-    records: dict[int, Data] = {row: one for row, one in data.items() if not isinstance(one, Path)}
-    return manifest.assign(file=names), records
-
-
-def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings) -> _Sheet:
+def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings) -> Sheet:
     try:
         table = people.open_people(manifest, findings)
     except InputError as error:
@@ -161,21 +118,10 @@ def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings
     keys = {column: roles.get(column, name) for column, name in enumerate(names) if name}
     cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
     titles = {key: names[column] for column, key in keys.items()}
-    return _Sheet(table.source, cells, titles, len(cells["file"]))
+    return Sheet(table.source, cells, titles, len(cells["file"]))
 
 
-def _existing(sheet: _Sheet, row: int, role: str, cell: str, folder: Path) -> Path:
-    # A manifest typed on Windows keeps working elsewhere.
-    paths = [as_data(text, folder) for text in dict.fromkeys([cell, cell.replace("\\", "/")])]
-    for path in paths if cell and "\0" not in cell else ():
-        if isinstance(path, Path) and len(str(path)) < 4_000 and path.is_file():
-            return path
-    problem = f"{role} {cell[:80]!r} is not there" if cell else "it names no file"
-    sheet.problems.append((row, f"{problem}; paths are relative to the manifest"))
-    return folder
-
-
-def _ids(sheet: _Sheet, files: list[str]) -> list[str]:
+def _ids(sheet: Sheet, files: list[str]) -> list[str]:
     ids = sheet.cells.get("id") or ids_of(files)
     if "id" not in sheet.cells and len(set(ids)) < len(ids):
         ids = [str(row) for row in range(1, len(ids) + 1)]
@@ -202,36 +148,7 @@ def _zone_name(cell: str) -> str:
     return cell
 
 
-def _within(low: float, high: float, unit: str) -> Callable[[str], float]:
-    def parse(cell: str) -> float:
-        value = spelling.number(cell)
-        if value is None or not low <= value <= high:
-            raise ValueError(f"give a number from {low:g} to {high:g} {unit}".rstrip())
-        return value
-
-    return parse
-
-
-def _sexes(sheet: _Sheet, codes: people.SexCodes) -> list[str | None]:
-    words = sorted(set(sheet.cells.get("sex", ())))
-    try:
-        found = people.read_sexes(
-            sheet.source, sheet.titles.get("sex", ""), pa.array(words, pa.string()), codes
-        )
-    except InputError as error:
-        sheet.refuse(error)
-        return [None] * sheet.rows
-    meanings = dict(zip(words, found.tolist(), strict=True))
-
-    def parse(cell: str) -> str:
-        if meanings[cell] == people.UNKNOWN_SEX:
-            raise ValueError("give female or male, leave it empty, or use --sex-codes")
-        return SEXES[meanings[cell]]
-
-    return sheet.parsed("sex", parse)
-
-
-def _births(sheet: _Sheet, order: str | None) -> list[date | None]:
+def _births(sheet: Sheet, order: str | None) -> list[date | None]:
     if "born" not in sheet.cells:
         return [None] * sheet.rows
     typed = [cell for cell in sheet.cells["born"] if not shows_order(cell)]
@@ -257,11 +174,11 @@ def _births(sheet: _Sheet, order: str | None) -> list[date | None]:
 _Columns = dict[str, list[float | None] | list[str | None]]
 
 
-def _design(sheet: _Sheet, weights: str | None) -> _Columns:
+def _design(sheet: Sheet, weights: str | None) -> _Columns:
     """A survey's weight, stratum and PSU: each is there for everyone, or for nobody."""
     columns: _Columns = {}
     if "weight" in sheet.cells:
-        columns["weight"] = values = sheet.parsed("weight", _within(0, 1e12, ""))
+        columns["weight"] = values = sheet.parsed("weight", within(0, 1e12, ""))
         if weights is None and not sheet.cells.keys() & {"stratum", "psu"}:
             try:
                 people.refuse_body_weight(
@@ -280,9 +197,9 @@ def _design(sheet: _Sheet, weights: str | None) -> _Columns:
     return columns
 
 
-def _body(sheet: _Sheet) -> _Columns:
+def _body(sheet: Sheet) -> _Columns:
     if "bmi" in sheet.cells:
-        return {"bmi": sheet.parsed("bmi", _within(*_BMI_RANGE, "kg/m2"))}
+        return {"bmi": sheet.parsed("bmi", within(*_BMI_RANGE, "kg/m2"))}
     if not {"height", "mass"} <= sheet.cells.keys():
         return {}
 
@@ -292,7 +209,7 @@ def _body(sheet: _Sheet) -> _Columns:
             raise ValueError("give it in cm or in m")
         return value / 100 if value >= 40 else value
 
-    heights, masses = sheet.parsed("height", height_m), sheet.parsed("mass", _within(2, 700, "kg"))
+    heights, masses = sheet.parsed("height", height_m), sheet.parsed("mass", within(2, 700, "kg"))
     pairs = zip(heights, masses, strict=True)
     indices = [mass / height**2 if height and mass else None for height, mass in pairs]
     for row, bmi in enumerate(indices, 1):
@@ -301,7 +218,7 @@ def _body(sheet: _Sheet) -> _Columns:
     return {"bmi": indices}
 
 
-def _others(sheet: _Sheet) -> _Columns:
+def _others(sheet: Sheet) -> _Columns:
     """Carried along: as numbers if every cell is one, and otherwise as the text that was typed."""
     used = {"id", "age", "sex", "weight", "stratum", "psu", "file", "born", "site", "diary", "bmi"}
     columns: _Columns = {}
@@ -326,10 +243,3 @@ def _are_quantities(cells: set[str]) -> bool:
         return False
     fractions = [cell for cell in cells if re.search(r"[.,]0*[1-9]", cell)]
     return len(set(map(spelling.number, fractions))) == len(fractions)
-
-
-def _raise_problems(sheet: _Sheet) -> None:
-    if sheet.problems:
-        ordered = sorted(sheet.problems, key=lambda problem: problem[0])
-        lines = [f"row {row}: {text}" if row else text for row, text in ordered]
-        raise ManifestError(sheet.source, lines)

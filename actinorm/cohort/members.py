@@ -7,13 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-import pandas as pd
-
 from actinorm.cohort.folder import WORK
 from actinorm.errors import InputError
-from actinorm.recording import Acceleration, Counts, Findings
-
-Data = Path | Acceleration | Counts | pd.DataFrame
+from actinorm.io.sheet import Data, as_data, shown_name
+from actinorm.recording import Findings
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -94,19 +91,3 @@ def from_records(given: Mapping[object, object] | Iterable[object]) -> Roster:
         for name, file, one in zip(names, files, data, strict=True)
     ]
     return Roster(source="cohort", members=members)
-
-
-def as_data(item: object, folder: Path) -> Data:
-    if isinstance(item, Acceleration | Counts | pd.DataFrame):
-        return item
-    if isinstance(item, str | os.PathLike):
-        return (folder / Path(item).expanduser()).absolute()
-    raise InputError(
-        "cohort", f"a {type(item).__name__} is not a recording", "give paths, records or DataFrames"
-    )
-
-
-def shown_name(item: object) -> str:
-    if isinstance(item, Acceleration | Counts):
-        return item.metadata.source
-    return os.fspath(item) if isinstance(item, str | os.PathLike) else "DataFrame"

@@ -82,10 +82,11 @@ class DeviceModel:
         return pd.DataFrame(self.validation.figures)
 
     def save(self, file: str | PathLike[str]) -> None:
-        from actinorm.devices.store import check_destination, write_model
+        from actinorm.devices.store import write_model
+        from actinorm.io.bundle import check_model_destination
 
         path = Path(file)
-        check_destination(path, [])
+        check_model_destination(path, [])
         write_model(self, path)
 
 

@@ -5,9 +5,6 @@ Every later release must open what this one writes, and count alike with it. Mem
 is refused, since it could change the counts.
 """
 
-import zipfile
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -16,15 +13,13 @@ import numpy as np
 from actinorm import limits
 from actinorm.devices.converter import Converter, Features, Learner, Method
 from actinorm.devices.model import DeviceModel, Figure, Training, Validation
-from actinorm.errors import InputError
-from actinorm.io.bundle import Bundle, Kind, described_by, open_bundle, write_bundle
-from actinorm.io.write import check_output
+from actinorm.io.bundle import MODEL_HEADER, Bundle, Kind, described_by, open_bundle, write_bundle
 from actinorm.learning.forest import Forest
 from actinorm.learning.network import Activation, Network
 from actinorm.recording import AXES
 from actinorm.typed_json import record_from
 
-KIND = Kind(format="actinorm-device-model", version=1, header="model.json", noun="device model")
+KIND = Kind(format="actinorm-device-model", version=1, header=MODEL_HEADER, noun="device model")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,17 +31,6 @@ class _Settings:
     peak_g: float
     lfe: bool
     matrix: tuple[tuple[float, ...], ...]
-
-
-def check_destination(path: Path, inputs: Iterable[Path]) -> None:
-    """A model may have any name, so a slip could otherwise replace a recording."""
-    check_output(path, inputs, [path.suffix.lower()])
-    if not path.exists() or not path.stat().st_size:
-        return
-    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        if KIND.header in archive.namelist():
-            return
-    raise InputError(str(path), "it would be replaced, and is not a model", "choose another name")
 
 
 def write_model(model: DeviceModel, path: Path) -> None:

@@ -28,6 +28,7 @@ def read(
     clock_tz: str | tzinfo | None = None,
     units: str | None = None,
     scale: float | None = None,
+    gyro_units: str | None = None,
     axes: str | None = None,
     site: str | None = None,
     device: "str | PathLike[str] | DeviceModel | None" = None,
@@ -52,6 +53,8 @@ def read(
     units, scale
         "g", "m/s2" or "mg", with "linear-" in front when gravity was removed; or units per g for
         raw integers. For a table of counts, `units` names their maker, such as "actigraph".
+    gyro_units
+        "deg/s" or "rad/s", for a table's gyroscope whose columns do not say.
     axes
         The axes that become ActiGraph's axis1, axis2 and axis3; "yxz" unless `device` says.
     site
@@ -80,6 +83,7 @@ def read(
         clock_tz=clock_tz,
         units=units,
         scale=scale,
+        gyro_units=gyro_units,
         axes=axes,
         site=site,
         device=device,

@@ -2,10 +2,11 @@
 
 import json
 import math
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,9 +19,12 @@ from actinorm.typed_json import UnknownSettingError, record_from
 
 _Record = TypeVar("_Record")
 
+MODEL_HEADER = "model.json"
+
 _LARGEST_MEMBER_BYTES = 200_000_000
 _LARGEST_TOTAL_BYTES = 1_000_000_000
 _ARRAY_TYPES = ("<f8", "<f4", "<i4")
+_USERS = {"activity": "`activities`", "device": "--device", "exercise": "`exercises`"}
 _UPGRADE = "upgrade with `pip install -U actinorm`"
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, OSError,
@@ -97,7 +101,9 @@ def open_bundle(path: Path, kind: Kind, *damage: type[Exception]) -> Iterator[Bu
         file = path.open("rb")
     except OSError as error:
         raise InputError(
-            source, f"it cannot be opened ({error.strerror})", f"give a {kind.noun}'s name or file"
+            source,
+            f"it cannot be opened ({error.strerror})",
+            f"give {_with_article(kind.noun)}'s file",
         ) from error
     try:
         with file, zipfile.ZipFile(file) as archive:
@@ -115,14 +121,33 @@ def open_bundle(path: Path, kind: Kind, *damage: type[Exception]) -> Iterator[Bu
     except _DAMAGE + damage as error:
         detail = error.cause if isinstance(error, OptionError) else f"{error!s:.100}"
         raise InputError(
-            source, f"it is damaged, or is not a {kind.noun} ({detail})", "copy or build it again"
+            source,
+            f"it is damaged, or is not {_with_article(kind.noun)} ({detail})",
+            "copy or build it again",
         ) from error
+
+
+def check_model_destination(path: Path, inputs: Iterable[Path]) -> None:
+    """A model may have any name, so a slip could otherwise replace a recording."""
+    from actinorm.io.write import check_output
+
+    check_output(path, inputs, [path.suffix.lower()])
+    if not path.exists() or not path.stat().st_size:
+        return
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        if MODEL_HEADER in archive.namelist():
+            return
+    raise InputError(str(path), "it would be replaced, and is not a model", "choose another name")
 
 
 def described_by(kind: type[_Record], data: Any) -> _Record:
     """A record that only describes, so that fields added by a later release can be ignored."""
     known = {field.name for field in fields(kind)}  # type: ignore[arg-type]
     return record_from(kind, {key: value for key, value in dict(data).items() if key in known})
+
+
+def _with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -137,6 +162,13 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def _check_version(source: str, kind: Kind, header: Any) -> None:
     version = header["format_version"]
+    other = re.fullmatch(r"actinorm-(activity|device|exercise)-model", header["format"])
+    if other and other[0] != kind.format:
+        raise InputError(
+            source,
+            f"it is {_with_article(other[1])} model, not {_with_article(kind.noun)}",
+            f"use it with {_USERS[other[1]]}",
+        )
     if header["format"] != kind.format or type(version) is not int or version < 1:
         raise ValueError("its header names no known format")
     if version > kind.version:

@@ -60,6 +60,7 @@ class Options:
     gravity_removed: bool = False
     count_unit: str | None = None
     scale: float | None = None
+    gyro_units: str | None = None
     axes: str | None = None
     site: str | None = None
     preset: Preset | None = None
@@ -91,6 +92,8 @@ def parse_options(**given: Any) -> Options:
                 parsed[name] = clock.parse_zone(value, flag)
             case "units":
                 parsed |= _parse_units(value)
+            case "gyro_units":
+                parsed[name] = choose(flag, value, ("deg/s", "rad/s"))
             case "axes":
                 parsed[name] = parse_axes(value)
             case "site":

@@ -34,6 +34,7 @@ def apply_options(recording: Recording, options: Options, findings: Findings) ->
             "--scale": options.scale,
             "--columns": options.columns,
             "--time-unit": options.time_unit,
+            "--gyro-units": options.gyro_units,
         }
         _unused(given, f"a {metadata.format} file settles that itself", findings)
     recording = replace(recording, start=_start(recording, options, findings), metadata=metadata)

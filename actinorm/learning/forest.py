@@ -74,13 +74,15 @@ class Forest:
             branches.append(np.where(leaf, leaves + np.cumsum(leaf) - 1, nodes + right))
             values.append(given)
             nodes, leaves = nodes + len(order), leaves + len(given)
-        return cls(
-            np.array(roots, np.int32),
-            np.concatenate(features).astype(np.int32),
-            _rounded_down(np.concatenate(thresholds)),
-            np.concatenate(branches).astype(np.int32),
-            np.concatenate(values).astype(np.float32),
-        )
+        feature, branch = (np.concatenate(one).astype(np.int32) for one in (features, branches))
+        outputs = np.concatenate(values).astype(np.float32)
+        if hasattr(estimator, "classes_"):
+            # Most leaves hold one class, and can share a row.
+            rows = outputs.view(f"V{outputs[0].nbytes}").ravel()
+            _, firsts, shared = np.unique(rows, return_index=True, return_inverse=True)
+            branch[feature == LEAF], outputs = shared, outputs[firsts]
+        threshold = _rounded_down(np.concatenate(thresholds))
+        return cls(np.array(roots, np.int32), feature, threshold, branch, outputs)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:

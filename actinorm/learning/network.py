@@ -1,7 +1,7 @@
 """A feed-forward network as plain arrays."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Literal, Self
 
@@ -81,6 +81,20 @@ class Network:
             (first, *(weights for weights, _ in later)),
             (first_biases - centre @ first, *(biases for _, biases in later)),
             activation,
+        )
+
+    @classmethod
+    def mean_of(cls, networks: Sequence[Self]) -> Self:
+        """Networks of one shape as one wider one, which averages their outputs."""
+        from scipy.linalg import block_diag
+
+        first, *middle, last = zip(*(one.weights for one in networks), strict=True)
+        *hidden_biases, last_biases = zip(*(one.biases for one in networks), strict=True)
+        inner = (np.asarray(block_diag(*layer), np.float64) for layer in middle)
+        return replace(
+            networks[0],
+            weights=(np.hstack(first), *inner, np.vstack(last) / len(networks)),
+            biases=(*map(np.concatenate, hidden_biases), np.mean(last_biases, axis=0)),
         )
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:

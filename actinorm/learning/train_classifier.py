@@ -48,7 +48,7 @@ def train_classifier(
         scaled = (rows[drawn] - centre.astype(np.float32)) / spread.astype(np.float32)
         learner.partial_fit(scaled, classes[drawn], classes=np.arange(classes.max() + 1))
         path.append([array.copy() for array in (*learner.coefs_, *learner.intercepts_)])
-    means = [np.mean(arrays, axis=0, dtype=np.float64) for arrays in zip(*path[10:], strict=True)]
+    means = [np.asarray(np.mean(arrays, axis=0)) for arrays in zip(*path[10:], strict=True)]
     layers = list(zip(means[: len(hidden) + 1], means[len(hidden) + 1 :], strict=True))
     bounds = rows.min(axis=0).astype(np.float64), rows.max(axis=0).astype(np.float64)
     return Network.from_standardised(layers, centre, spread, bounds, activation)

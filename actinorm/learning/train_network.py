@@ -61,10 +61,13 @@ def train_network(
         patience,
         np.random.default_rng(seed),
     )
-    *earlier, (last, last_biases) = _side_by_side(layers)
-    layers = [*earlier, (last * scale, last_biases * scale + level)]
     bounds = rows.min(axis=0), rows.max(axis=0)
-    return Network.from_standardised(layers, centre, spread, bounds, activation)
+    networks = []
+    for member in range(len(stopping)):
+        *earlier, (last, last_biases) = ((w[member], b[member, 0]) for w, b in layers)
+        own = [*earlier, (last * scale, last_biases * scale + level)]
+        networks.append(Network.from_standardised(own, centre, spread, bounds, activation))
+    return Network.mean_of(networks)
 
 
 def _descend(
@@ -128,15 +131,3 @@ def _descend(
         torch.set_num_threads(threads)
     arrays = [kept.numpy().astype(np.float64) for kept in best]
     return list(zip(arrays[: len(matrices)], arrays[len(matrices) :], strict=True))
-
-
-def _side_by_side(layers: list[_Layer]) -> list[_Layer]:
-    """Stacked networks as one, which shares their inputs and averages their outputs."""
-    from scipy.linalg import block_diag
-
-    (first, first_biases), *middle, (last, last_biases) = layers
-    return [
-        (np.hstack(list(first)), first_biases.reshape(-1)),
-        *((np.asarray(block_diag(*stack), np.float64), b.reshape(-1)) for stack, b in middle),
-        (np.vstack(list(last)) / len(last), last_biases.mean(axis=0).reshape(-1)),
-    ]

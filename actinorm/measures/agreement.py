@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actinorm.counts.epochs import resum
+from actinorm.learning.scores import kappa
 from actinorm.measures.descriptors import Descriptors, describe_counts
 from actinorm.measures.features import STATISTICS
 from actinorm.measures.pipeline import score
@@ -121,10 +122,10 @@ def _intensity_rows(method: str, pairs: Sequence[_Pair], site: str | None) -> It
     if not len(reference):
         return
     same = float(np.mean(predicted == reference))
-    by_chance = sum(np.mean(predicted == n) * np.mean(reference == n) for n in np.unique(reference))
-    kappa = float((same - by_chance) / (1 - by_chance)) if by_chance < 1 else np.nan
+    levels = np.union1d(predicted, reference)
+    confusion = [[np.sum(predicted[reference == a] == b) for b in levels] for a in levels]
     yield method, 60, bounds.channel, "same_intensity_percent", 100 * same
-    yield method, 60, bounds.channel, "intensity_kappa", kappa
+    yield method, 60, bounds.channel, "intensity_kappa", kappa(confusion)
 
 
 def _descriptor_rows(method: str, pairs: Sequence[_Pair]) -> Iterator[_Row]:

@@ -20,7 +20,9 @@ SLOWEST_HZ = 10
 GRAVITY_M_S2 = 9.80665
 
 
-def require_raw(recording: Recording, user: str, *, gyroscope: bool = False) -> Acceleration:
+def require_raw(
+    recording: Recording, user: str, *, gyroscope: bool = False, quaternion: bool = False
+) -> Acceleration:
     """Refuse what `user`, such as "counting steps", cannot work on."""
     source = recording.metadata.source
     if not isinstance(recording, Acceleration):
@@ -31,7 +33,11 @@ def require_raw(recording: Recording, user: str, *, gyroscope: bool = False) -> 
         raise MismatchError(
             source,
             f"it has no gyroscope, which {user} needs",
-            "name its columns gx, gy and gz with --columns, or use the accelerometer alone",
+            "name its gx, gy and gz with --columns, or use a method or model without one",
+        )
+    if quaternion and not recording.has_quaternion:
+        raise MismatchError(
+            source, f"it has no quaternion, which {user} needs", "add columns qw, qx, qy and qz"
         )
     if not recording.has_gravity:
         raise MismatchError(
@@ -48,21 +54,26 @@ def require_raw(recording: Recording, user: str, *, gyroscope: bool = False) -> 
     return recording
 
 
-def stretches(window: Window, *, gyroscope: bool = False) -> Iterator[tuple[Floats, Floats]]:
-    """Times and rows of each run without a gap: x, y, z in g, then any gx, gy, gz in deg/s."""
+def stretches(
+    window: Window, *, gyroscope: bool = False, quaternion: bool = False
+) -> Iterator[tuple[Floats, Floats]]:
+    """Times and rows of each run without a gap: x, y, z, then any gyroscope and quaternion."""
     if not window.pieces:
         return
     time_s = np.concatenate([piece.times_s(window.rate_hz) for piece in window.pieces])
     rows = np.concatenate([piece.xyz_g for piece in window.pieces], dtype=np.float64)
-    if gyroscope:
-        turning = [
-            np.full((len(piece), 3), np.nan) if piece.gyro_dps is None else piece.gyro_dps
-            for piece in window.pieces
-        ]
-        rows = np.hstack([rows, np.concatenate(turning)])
+    for name, width in [("gyro_dps", 3)] * gyroscope + [("quaternion", 4)] * quaternion:
+        # Idle sleep repeats the acceleration alone.
+        parts = [(getattr(piece, name), (len(piece), width)) for piece in window.pieces]
+        filled = [np.full(shape, np.nan) if part is None else part for part, shape in parts]
+        rows = np.hstack([rows, np.concatenate(filled)])
     if not np.isfinite(rows).all():
         present = complete_rows(rows)
         time_s, rows = time_s[present], rows[present]
+    if quaternion:
+        # q and -q are one rotation, but nothing between them is.
+        flips = np.cumsum((rows[1:, -4:] * rows[:-1, -4:]).sum(axis=1) < 0)
+        rows[1:, -4:] *= 1 - 2 * (flips[:, np.newaxis] % 2)
     breaks = np.flatnonzero(np.diff(time_s) > LONGEST_BRIDGED_S + 1e-9) + 1
     for start, stop in pairwise([0, *breaks, len(time_s)]):
         if stop - start > 3:

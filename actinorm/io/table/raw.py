@@ -53,7 +53,7 @@ def raw_from_table(
     source = table.source
 
     def file_rows(collected: Findings) -> Iterator[Rows]:
-        columns = roles.xyz + roles.gyroscope
+        columns = roles.xyz + roles.gyroscope + roles.quaternion
         return _opening_joined(table_rows(table, time, columns, roles.constant, options, collected))
 
     rest = file_rows(Findings())
@@ -83,6 +83,7 @@ def raw_from_table(
         start=time.start(source, first_us) if time else None,
         has_gravity=conversion.has_gravity,
         has_gyroscope=bool(roles.gyroscope),
+        has_quaternion=bool(roles.quaternion),
         metadata=Metadata(source=source, format=table.format, notes=table.notes).adding(findings),
     )
 

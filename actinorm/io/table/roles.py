@@ -50,6 +50,7 @@ class Roles:
     times: list[int] = field(default_factory=list)
     xyz: list[int] = field(default_factory=list)
     gyroscope: list[int] = field(default_factory=list)
+    quaternion: list[int] = field(default_factory=list)
     gravity_removed: bool = False
     counts: dict[str, int] = field(default_factory=dict)
     count_unit: str = ACTIGRAPH
@@ -74,6 +75,9 @@ def find_roles(table: Table, given: Mapping[str, str], findings: Findings) -> Ro
     else:
         roles = _by_position(table, findings)
     used = {*roles.xyz, *roles.gyroscope, *roles.counts.values()}
+    if roles.xyz and used.isdisjoint(quaternion := _quaternion(table)):
+        roles.quaternion = quaternion
+        used.update(quaternion)
     chosen_times = [named[role] for role in ("date", "time") if role in named]
     roles.times = chosen_times or [c for c in _time_columns(table) if c not in used]
     roles.times = roles.times or _unnamed_times(table, used)
@@ -92,6 +96,17 @@ def find_roles(table: Table, given: Mapping[str, str], findings: Findings) -> Ro
     )
     findings.notes.append(", ".join(f"{role} is {table.title(c)}" for role, c in taken.items()))
     return roles
+
+
+def _quaternion(table: Table) -> list[int]:
+    """Columns like qw, qx, qy and qz, if they hold rotations: apps leave unused ones empty."""
+    names = [words(name).replace(" ", "") for name in table.names]
+    patterns = (rf"(\w*quat(ernion)?|q){letter}" for letter in "wxyz")
+    found = [[c for c, name in enumerate(names) if re.fullmatch(one, name)] for one in patterns]
+    if any(len(columns) != 1 for columns in found):
+        return []
+    lengths = np.linalg.norm([_numbers(table.sample[c]).clip(-9, 9) for [c] in found], axis=0)
+    return [c for [c] in found] if (np.abs(lengths - 1) < 0.05).mean() > 0.9 else []
 
 
 def _names_the_source(name: str, cells: list[str]) -> bool:

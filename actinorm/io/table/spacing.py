@@ -55,10 +55,11 @@ def as_chunks(
 
 
 def chunk_of(values: Floats, first_sample: int = 0, time_s: Floats | None = None) -> Chunk:
-    """From columns x, y, z and perhaps three of a gyroscope."""
-    return Chunk(
-        values[:, :3], first_sample, time_s, values[:, 3:] if values.shape[1] > 3 else None
-    )
+    """From columns x, y, z and perhaps three of a gyroscope, then four of a quaternion."""
+    width = values.shape[1]
+    gyro_dps = values[:, 3:6] if width in (6, 10) else None
+    quaternion = values[:, -4:] if width in (7, 10) else None
+    return Chunk(values[:, :3], first_sample, time_s, gyro_dps, quaternion=quaternion)
 
 
 def _grid_chunks(values: Floats, index: NDArray[np.int64], rate_hz: float) -> Iterator[Chunk]:

@@ -50,7 +50,8 @@ class Conversion:
             xyz_g[missing] = np.nan
             unusable = int(missing.sum())
         if values.shape[1] > 3:
-            converted[:, :3], converted[:, 3:] = xyz_g, values[:, 3:] * self.gyroscope_to_dps
+            converted[:, :3], converted[:, 3:] = xyz_g, values[:, 3:]
+            converted[:, 3:6] *= self.gyroscope_to_dps
         return converted, unusable
 
     def check_size(self, source: str, converted: Floats) -> None:
@@ -115,7 +116,10 @@ def find_conversion(
     if grid:
         findings.notes.append(f"the values are rounded steps of 1/{grid} g, and are restored")
     return Conversion(
-        per_g, has_gravity, grid, _gyroscope_to_dps(table, roles, evidence, per_g, findings)
+        per_g,
+        has_gravity,
+        grid,
+        _gyroscope_to_dps(table, roles, evidence, per_g, options.gyro_units, findings),
     )
 
 
@@ -188,21 +192,26 @@ def _find_grid(xyz_g: Floats) -> int:
 
 
 def _gyroscope_to_dps(
-    table: Table, roles: Roles, evidence: Floats, per_g: float, findings: Findings
+    table: Table,
+    roles: Roles,
+    evidence: Floats,
+    per_g: float,
+    given: str | None,
+    findings: Findings,
 ) -> float:
     if not roles.gyroscope:
         return 1.0
-    name = words(table.names[roles.gyroscope[0]])
+    name = given or words(table.names[roles.gyroscope[0]])
     radians = bool(re.search(r"\brad", name))
     if not radians and not re.search(r"\b(deg|dps)", name):
         # No body turns at 35 rad/s, and any that moves at all passes 35 deg/s. At rest, the
         # accelerometer's unit is the only sign.
         moves = len(evidence) and evidence[:, :3].std(axis=0).max() > 0.15 * per_g
-        fast = (np.abs(evidence[:, 3:]) > 35).any()
+        fast = (np.abs(evidence[:, 3:6]) > 35).any()
         radians = not fast and bool(moves or per_g == UNITS_PER_G["m/s2"])
         unit = "rad/s" if radians else "deg/s"
         findings.notes.append(
-            f"the gyroscope is taken to be in {unit}, from the size of its values"
+            f"the gyroscope is taken to be in {unit}, from the size of its values (--gyro-units)"
         )
     return float(np.degrees(1)) if radians else 1.0
 

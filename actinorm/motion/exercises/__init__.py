@@ -1,0 +1,1 @@
+"""Rehabilitation exercises from one to four IMUs: which, how many, and how well."""

@@ -1,0 +1,1 @@
+"""What activities and exercises share: labelled windows, models and their evaluation."""

@@ -1,0 +1,79 @@
+"""Our default classifier: extra trees, averaged with small networks."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+from scipy.special import softmax
+
+from actinorm.compute import default_threads
+from actinorm.io.bundle import Bundle
+from actinorm.learning.forest import Forest, Singles
+from actinorm.learning.network import Network
+from actinorm.learning.train_classifier import train_classifier
+from actinorm.motion.recognition.examples import Codes
+from actinorm.motion.recognition.model import Arrays
+from actinorm.recording import Floats
+
+_NETWORKS = 3
+# Overlapping windows repeat each other, and a forest's file grows with every row.
+_MOST_ROWS_FOR_TREES = 40_000
+# A window with more of its features than this well outside the training's range gets no verdict.
+_STRANGE_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """The two make different mistakes on new people, and their mean makes fewer than either."""
+
+    forest: Forest
+    network: Network
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, inputs: int, classes: int, prefix: str = "") -> Self:
+        forest = Forest.from_arrays(bundle.arrays(f"{prefix}forest"))
+        network = Network.from_arrays(bundle.arrays(f"{prefix}network"), "relu")
+        if not (forest.fits(inputs, classes) and network.fits(inputs, classes - (classes == 2))):
+            raise ValueError("its classifier does not fit its features and classes")
+        return cls(forest, network)
+
+    def to_arrays(self) -> Arrays:
+        return {"forest": self.forest.to_arrays(), "network": self.network.to_arrays()}
+
+    def scores(self, features: Singles) -> Floats:
+        lowest, highest = self.network.lowest, self.network.highest
+        rows = features[:, : len(lowest)].astype(np.float64)
+        odds = self.network.predict(rows)
+        odds = np.hstack([-odds / 2, odds / 2]) if odds.shape[1] == 1 else odds
+        scores = (self.forest.predict(rows) + softmax(odds, axis=1)) / 2
+        beyond = np.abs(rows - (lowest + highest) / 2) > 0.75 * (highest - lowest)
+        return np.where(beyond.mean(axis=1, keepdims=True) > _STRANGE_SHARE, 0, scores)
+
+
+def train_blend(
+    copies: Singles, labels: Codes, *, seed: int, trees: int = 100, leaf_windows: int = 1
+) -> Blend:
+    """`copies` is (window, copy, feature). Copies after the first are of altered windows, such as
+    mirrored ones; they help the networks, and not the trees."""
+    from sklearn.ensemble import ExtraTreesClassifier
+
+    kept = np.unique(np.linspace(0, len(labels) - 1, _MOST_ROWS_FOR_TREES).round().astype(np.intp))
+    kept = np.union1d(kept, np.unique(labels, return_index=True)[1])
+    learner = ExtraTreesClassifier(
+        trees, min_samples_leaf=leaf_windows, n_jobs=default_threads(), random_state=seed
+    )
+    forest = Forest.from_estimator(learner.fit(copies[kept, 0], labels[kept]))
+    rows, row_labels = copies.reshape(-1, copies.shape[2]), np.repeat(labels, copies.shape[1])
+    steps = int(np.clip(len(rows) // 30, 200, 3_000))
+    train = partial(
+        train_classifier,
+        rows,
+        row_labels,
+        hidden=[128],
+        activation="relu",
+        penalty=0.1,
+        steps=steps,
+    )
+    seeds = range(_NETWORKS * seed, _NETWORKS * (seed + 1))
+    return Blend(forest, Network.mean_of([train(seed=one) for one in seeds]))

@@ -1,0 +1,227 @@
+"""How well verdicts match the truth: overall, by class and by person."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from actinorm import progress
+from actinorm.learning.scores import kappa
+from actinorm.motion.recognition.examples import Codes, Examples, Flags
+from actinorm.motion.recognition.manifest import UNKNOWN
+from actinorm.motion.recognition.model import Classifier
+from actinorm.recording import Floats
+
+_INACTIVE = ("inactive", "sedentary", "sitting", "sit", "static", "still", "rest", "s")
+_ROC_POINTS = 200
+
+# A class, a person, a metric and its value.
+Row = tuple[str | None, str | None, str, float]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trial:
+    """One way of testing. A prediction of -1 is `unknown`, and is wrong.
+
+    Where several classes were acceptable and one of them was predicted, `truth` is that one, and
+    `strict_truth` is the first. `day` numbers each person's days.
+    """
+
+    name: str
+    classes: tuple[str, ...]
+    people: tuple[str, ...]
+    truth: Codes
+    predicted: Codes
+    person: Codes
+    scores: Floats | None = None
+    strict_truth: Codes | None = None
+    acceptable: Flags | None = None
+    day: Codes | None = None
+    leaks: bool = False
+    # Whether a report gives only its accuracy, as for each subset of sensors.
+    brief: bool = False
+
+    def confusion(self) -> Codes:
+        """A row for each true class; a column for each predicted one, and one for `unknown`."""
+        size = len(self.classes)
+        cells = self.truth * (size + 1) + self.predicted % (size + 1)
+        return np.bincount(cells, minlength=size * (size + 1)).reshape(size, size + 1)
+
+    def roc(self, label: int) -> tuple[Floats, Floats] | None:
+        """One class against the rest: the rates of false and of true positives."""
+        from sklearn.metrics import roc_curve
+
+        positive = self.truth == label
+        if self.scores is None or positive.all() or not positive.any():
+            return None
+        false, true, _ = roc_curve(positive, self.scores[:, label])
+        return false, true
+
+
+def trial_of(
+    name: str, examples: Examples, predicted: Codes, scores: Floats | None = None
+) -> Trial:
+    return Trial(
+        name=name,
+        classes=examples.classes,
+        people=examples.people,
+        truth=examples.label,
+        predicted=predicted,
+        person=examples.person,
+        scores=scores,
+    )
+
+
+def cross_scores(
+    examples: Examples,
+    tested: Sequence[Flags],
+    train: Callable[[Examples], Classifier],
+    inspect: Callable[[Classifier, Examples], None] | None = None,
+) -> Floats:
+    """Each window's scores, from a classifier that was trained without its fold."""
+    scores = np.zeros((len(examples.label), len(examples.classes)))
+    for done, rows in enumerate(tested):
+        progress.report(f"Fold {done + 1} of {len(tested)}", done / len(tested))
+        classifier = train(examples.only(~rows))
+        scores[rows] = classifier.scores(examples.features[rows])
+        if inspect:
+            inspect(classifier, examples.only(rows))
+    return scores
+
+
+def held_out_in_words(examples: Examples, tested: Sequence[Flags]) -> str:
+    who = (
+        "each person"
+        if len(tested) == len(examples.people)
+        else f"each of {len(tested)} groups of people"
+    )
+    return f"{who} is held out in turn, and tested on a model of the others"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Evaluation:
+    """What `evaluate_activities` and `evaluate_exercises` found.
+
+    `table` has `trial, class, person, metric, value`; a row with neither class nor person is about
+    the whole trial. `confusion` and `roc` are long tables too. `facts` says how it was done.
+    """
+
+    title: str
+    facts: Mapping[str, str]
+    warnings: tuple[str, ...] = ()
+    _trials: tuple[Trial, ...] = field(repr=False)
+    # The confusion matrix of each stage of a cascade, by the stage's name.
+    _stages: Mapping[str, Codes] = field(default_factory=dict, repr=False)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        rows = [(trial.name, *row) for trial in self._trials for row in _figures(trial)]
+        for name, matrix in self._stages.items():
+            rows.append((f"stage: {name}", None, None, "kappa", kappa(matrix)))
+        table = pd.DataFrame(rows, columns=["trial", "class", "person", "metric", "value"])
+        return table.astype({"value": float}).round({"value": 4})
+
+    @property
+    def confusion(self) -> pd.DataFrame:
+        rows = [
+            (trial.name, truth, predicted, count)
+            for trial in self._trials
+            for truth, counts in zip(trial.classes, trial.confusion(), strict=True)
+            for predicted, count in zip((*trial.classes, UNKNOWN), counts, strict=True)
+            if count or predicted != UNKNOWN
+        ]
+        return pd.DataFrame(rows, columns=["trial", "truth", "predicted", "cases"])
+
+    @property
+    def roc(self) -> pd.DataFrame:
+        rows = [
+            (trial.name, name, *point)
+            for trial in self._trials
+            for label, name in enumerate(trial.classes)
+            if (curve := trial.roc(label))
+            for point in thinned(*curve)
+        ]
+        columns = ["trial", "class", "false_positive_rate", "true_positive_rate"]
+        return pd.DataFrame(rows, columns=columns).round(4)
+
+    def to_html(self, path: str | PathLike[str]) -> None:
+        """Write the report: one file that works offline."""
+        from actinorm.report.recognition import write_recognition_report
+
+        write_recognition_report(
+            path, self.title, self.facts, self.warnings, self._trials, self.table
+        )
+
+
+def thinned(false: Floats, true: Floats) -> Floats:
+    """A curve's points, about evenly spread along it."""
+    kept = np.unique(np.searchsorted(false + true, np.linspace(0, 2, _ROC_POINTS)))
+    return np.asarray(np.column_stack([false, true])[kept.clip(max=len(false) - 1)])
+
+
+def _percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else np.nan
+
+
+def _figures(trial: Trial) -> Iterator[Row]:
+    yield from ((None, None, metric, value) for metric, value in _overall(trial).items())
+    if trial.brief:
+        return
+    matrix, cases = trial.confusion(), len(trial.truth)
+    for label, name in enumerate(trial.classes):
+        hits, true, predicted = matrix[label, label], matrix[label].sum(), matrix[:, label].sum()
+        curve = trial.roc(label)
+        figures = {
+            "cases": true,
+            "sensitivity_percent": _percent(hits, true),
+            "specificity_percent": _percent(cases - true - predicted + hits, cases - true),
+            "precision_percent": _percent(hits, predicted),
+            "insertions_percent": _percent(predicted - hits, cases),
+            "deletions_percent": _percent(true - hits, cases),
+            "predicted_percent": _percent(predicted, cases),
+        }
+        if curve:
+            figures["roc_area"] = np.diff(curve[0]) @ (curve[1][1:] + curve[1][:-1]) / 2
+        yield from ((name, None, metric, value) for metric, value in figures.items())
+    for person, accuracy in _accuracy_by(trial, trial.person).items():
+        yield None, trial.people[person], "accuracy_percent", accuracy
+
+
+def _accuracy_by(trial: Trial, groups: Codes) -> dict[int, float]:
+    right = trial.truth == trial.predicted
+    return {int(group): 100 * right[groups == group].mean() for group in np.unique(groups)}
+
+
+def _overall(trial: Trial) -> dict[str, float]:
+    matrix, cases = trial.confusion(), len(trial.truth)
+    true = matrix.sum(axis=1)
+    acceptable = true if trial.acceptable is None else trial.acceptable.sum(axis=0)
+    figures = {
+        "cases": cases,
+        "accuracy_percent": _percent(np.trace(matrix), cases),
+        "balanced_accuracy_percent": 100 * (matrix.diagonal()[true > 0] / true[true > 0]).mean(),
+        "kappa": kappa(np.vstack([matrix, np.zeros_like(matrix[0])])),
+        "unknown_percent": _percent(matrix[:, -1].sum(), cases),
+    }
+    if (inactive := class_named(trial.classes, _INACTIVE)) is None:
+        figures["always_commonest_percent"] = _percent(acceptable.max(), cases)
+    else:
+        figures["always_inactive_percent"] = _percent(acceptable[inactive], cases)
+    if trial.strict_truth is not None:
+        figures["strict_accuracy_percent"] = 100 * np.mean(trial.strict_truth == trial.predicted)
+    if trial.day is not None:
+        days = _accuracy_by(trial, trial.person * (trial.day.max() + 1) + trial.day)
+        figures["daily_accuracy_percent"] = np.mean(list(days.values()))
+    if len(people := list(_accuracy_by(trial, trial.person).values())) > 1:
+        figures["lowest_person_percent"] = min(people)
+        figures["highest_person_percent"] = max(people)
+        figures["person_sd_percent"] = np.std(people, ddof=1)
+    return figures
+
+
+def class_named(classes: Sequence[str], names: Sequence[str]) -> int | None:
+    """The class that bears the earliest of some names."""
+    folded = [name.casefold() for name in classes]
+    return next((folded.index(name) for name in names if name in folded), None)

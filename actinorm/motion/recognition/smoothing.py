@@ -1,0 +1,57 @@
+"""One verdict for each window, from its own scores and its neighbours'."""
+
+import numpy as np
+
+from actinorm.compute import kernel
+from actinorm.motion.recognition.examples import Codes
+from actinorm.recording import Floats
+
+NO_CLASS = -1
+# No window rules a class out, however sure it is.
+_LEAST_SCORE = 0.02
+
+
+def best_classes(scores: Floats) -> Codes:
+    return np.where(scores.any(axis=1), scores.argmax(axis=1), NO_CLASS)
+
+
+def smoothed_classes(scores: Floats, switch_cost: float) -> Codes:
+    """The likeliest path (Viterbi 1967), when each change of class costs this many nats."""
+    return _likeliest(np.log(np.asarray(scores, np.float64) + _LEAST_SCORE), switch_cost)
+
+
+@kernel
+def _likeliest(evidence: Floats, switch_cost: float) -> Codes:
+    windows, classes = evidence.shape
+    path = np.empty(windows, np.intp)
+    switched = np.empty((windows, classes), np.bool_)
+    totals = np.zeros(classes)
+    leader = 0
+    for window in range(windows):
+        path[window], by_switching = leader, totals[leader] - switch_cost
+        for one in range(classes):
+            switched[window, one] = by_switching > totals[one]
+            totals[one] = max(totals[one], by_switching) + evidence[window, one]
+        for one in range(classes):
+            if totals[one] > totals[leader]:
+                leader = one
+    for window in range(windows - 1, -1, -1):
+        earlier = path[window] if switched[window, leader] else leader
+        path[window], leader = leader, earlier
+    return path
+
+
+def confidence(scores: Floats, classes: Codes, reach: int) -> Floats:
+    """The mean score of each window's class, over the nearby windows of its own run."""
+    at = np.arange(len(classes))
+    starts = np.flatnonzero(np.diff(classes, prepend=-2))
+    run = np.searchsorted(starts, at, "right")
+    first = np.maximum(at - reach, starts[run - 1])
+    stop = np.minimum(at + reach + 1, np.append(starts, len(classes))[run])
+    so_far = np.append(0, np.cumsum(scores[at, classes], dtype=np.float64))
+    return np.asarray((so_far[stop] - so_far[first]) / (stop - first))
+
+
+def least_confidence(classes: int) -> float:
+    """Below this the verdict is `unknown`. The more classes share the score, the less is asked."""
+    return min(0.6, 0.15 + 1.5 / classes)

@@ -1,0 +1,89 @@
+"""Cuts even samples, or a whole stream, into the windows that are classified."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from actinorm.compute import default_threads, map_in_threads
+from actinorm.counts.windows import SAMPLES_PER_BLOCK, Cutter, Window
+from actinorm.learning.forest import Singles
+from actinorm.motion.sampling import evenly, stretches
+from actinorm.recording import Acceleration, Findings, Floats
+
+WHOLE = np.array([[0, np.inf]])
+# Longer blocks would only make the features' scratch arrays larger.
+_BLOCK_S = 1_200
+
+
+@dataclass(frozen=True, eq=False)
+class Described:
+    """For each window: when it starts, which of the spans it lies in, and its features."""
+
+    start_s: Floats
+    span: NDArray[np.intp]
+    features: Singles
+
+
+def joined(parts: list[Described]) -> Described:
+    if not parts:
+        return Described(np.empty(0), np.empty(0, np.intp), np.empty((0, 0), np.float32))
+    columns = zip(*((one.start_s, one.span, one.features) for one in parts), strict=True)
+    return Described(*map(np.concatenate, columns))
+
+
+def place_windows(
+    spans: Floats, first: int, stop: int, size: int, hop: int
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The windows that start from `first` to before `stop`, and their spans. All are in samples.
+
+    Each span's windows run from its own start, so that one as long as a window has one.
+    """
+    starts, which = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
+    for span in np.flatnonzero((spans[:, 0] < stop) & (spans[:, 1] > first)):
+        begin, end = spans[span]
+        origin = round(max(begin, 0))
+        # A sample's slack, for ends that were rounded.
+        last = min(stop - 1, end - size + 1)
+        skipped = max(0, -((origin - first) // hop))
+        starts.append(np.arange(origin + skipped * hop, math.floor(last + 1e-6) + 1, hop))
+        which.append(np.full(len(starts[-1]), span))
+    return np.concatenate(starts), np.concatenate(which)
+
+
+def stream_windows(
+    raw: Acceleration,
+    spans_s: Floats,
+    describe: Callable[[Singles], Singles],
+    findings: Findings,
+    *,
+    rate_hz: float,
+    window_s: float,
+    hop_s: float,
+    gyroscope: bool,
+    quaternion: bool,
+) -> Iterator[Described]:
+    """`describe` takes (window, channel, sample) at `rate_hz`. No window spans a gap."""
+    size, hop = round(window_s * rate_hz), round(hop_s * rate_hz)
+
+    def of_block(block: Window) -> list[Described]:
+        own = round(block.first_s * rate_hz), round(block.stop_s * rate_hz)
+        found = []
+        if not len(place_windows(spans_s * rate_hz, *own, size, hop)[0]):
+            return []
+        for time_s, rows in stretches(block, gyroscope=gyroscope, quaternion=quaternion):
+            first, even = evenly(time_s, rows, rate_hz)
+            limits = max(own[0], first), min(own[1], first + len(even) - size + 1)
+            starts, span = place_windows(spans_s * rate_hz, *limits, size, hop)
+            if len(starts):
+                windows = sliding_window_view(even.astype(np.float32), size, axis=0)[starts - first]
+                found.append(Described(starts / rate_hz, span, describe(windows)))
+        return found
+
+    block_s = max(120, min(_BLOCK_S, int(SAMPLES_PER_BLOCK / raw.rate_hz)))
+    cutter = Cutter(raw.metadata.source, raw.rate_hz, block_s, int(window_s) + 2)
+    for found in map_in_threads(of_block, cutter.windows(raw.stream(findings)), default_threads()):
+        yield from found
