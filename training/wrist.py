@@ -3,7 +3,8 @@
     python -m training.wrist
 
 Each recording also appears altered, as from a slower person or a slower sensor. Simulated stillness
-is added, since nobody in WISDM slept or took the watch off.
+is added, since nobody in WISDM slept or took the watch off; and simulated gait, for an arm that
+does not swing as theirs did.
 """
 
 from dataclasses import replace
@@ -19,7 +20,7 @@ from actinorm.motion.activities.methods import SHIPPED_FILE
 from actinorm.motion.recognition.manifest import read_manifest
 from actinorm.motion.sampling import evenly
 from actinorm.recording import Acceleration, Findings
-from training import labelled
+from training import labelled, simulated_gait
 
 CLASSES = {
     "inactive": ("sitting", "standing", "typing", "writing"),
@@ -54,20 +55,23 @@ def still(random: np.random.Generator) -> Acceleration:
 
 
 def prepared() -> Prepared:
-    """Takes are in threes: a recording, its altered copy, and some stillness."""
+    """Takes are in fours: a recording, its altered copy, some stillness and some simulated gait."""
     random = np.random.default_rng(0)
     rows = []
     for one in labelled.recordings(labelled.WISDM):
         subject, label = one.truth["subject"], COARSE[one.truth["label"]]
         rows += [(one.raw, subject, label), (altered(one.raw, label, random), subject, label)]
         rows.append((still(random), subject, "inactive"))
+        xyz_g, cadence_hz = simulated_gait.walk(random)
+        gait = "walking" if cadence_hz.mean() < 2.35 else "running"
+        rows.append((Acceleration.from_array(xyz_g, rate_hz=simulated_gait.RATE_HZ), subject, gait))
     manifest = read_manifest(pd.DataFrame(rows, columns=["file", "subject", "label"]))
     with errors.silenced():
         found = prepare(manifest, {"gyroscope": False, "any_mounting": True}, None, Findings())
     return replace(
         found,
         # Few and shallow trees keep the file under 3 MB.
-        recipe=replace(found.recipe, trees=40, leaf_windows=10),
+        recipe=replace(found.recipe, trees=60, leaf_windows=10),
         training=replace(found.training, site="wrist", credit=CREDIT),
     )
 

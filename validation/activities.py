@@ -86,7 +86,7 @@ def wrist(_: pd.DataFrame) -> None:
     prepared = shipped.prepared()
     examples = prepared.examples
     scores = cross_scores(examples, held_out(examples, 5), partial(methods.train, prepared.recipe))
-    real = examples.take % 3 == 0
+    real = examples.take % 4 == 0
     truth, scores = examples.label[real], scores[real]
     people = np.split(scores, np.flatnonzero(np.diff(examples.person[real])) + 1)
     after = np.concatenate([smoothed(own, prepared.recipe.hop_s) for own in people])

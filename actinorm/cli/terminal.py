@@ -5,7 +5,7 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -21,6 +21,7 @@ EXIT_BAD_USAGE = 2
 EXIT_SOME_FAILED = 3
 # Quick work finishes before a bar would be worth its flicker.
 _QUIET_S = 0.5
+_MOST_ALIKE = 3
 
 
 class _Bar:
@@ -67,6 +68,19 @@ def say(kind: str, message: object) -> None:
     print(f"{kind}: {one_line(str(message))}", file=sys.stderr)
 
 
+def _gathered(messages: Iterable[str]) -> Iterator[str]:
+    """What many files warn of alike is said once."""
+    by_text: dict[str, list[str]] = {}
+    for message in messages:
+        source, colon, text = message.partition(": ")
+        by_text.setdefault(colon + text, []).append(source)
+    for text, sources in by_text.items():
+        if text and len(sources) > _MOST_ALIKE:
+            yield f"{sources[0]} and {len(sources) - 1:,} other files{text}"
+        else:
+            yield from (source + text for source in sources)
+
+
 def reporting(command: Callable[..., None]) -> Callable[..., None]:
     """Run a command so that bad input ends in exactly one line and the right exit code.
 
@@ -94,7 +108,7 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             print(f"error: {error}", file=sys.stderr)
             code = EXIT_BAD_USAGE if isinstance(error, OptionError) else EXIT_BAD_INPUT
             raise typer.Exit(code) from error
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
+        for message in _gathered(dict.fromkeys(str(warning.message) for warning in caught)):
             say("warning", message)
         if ending:
             raise ending

@@ -11,6 +11,7 @@ from actinorm.compute import kernel
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Table
 from actinorm.io.options import UNITS_PER_G, Options
+from actinorm.io.table.gravity import Gravity, measure_gravity
 from actinorm.io.table.roles import Roles, words
 from actinorm.io.table.rows import Rows
 from actinorm.recording import Findings, Floats, typical_magnitude
@@ -89,15 +90,16 @@ def find_conversion(
 ) -> Conversion:
     """`known_unit` is what the format guarantees; the size of gravity is then not questioned."""
     xyz = evidence[:, :3]
-    steady = _steady_size(xyz, rate_hz)
+    gravity = measure_gravity(xyz, rate_hz)
+    steady = gravity.size
     linear = options.gravity_removed or roles.gravity_removed
     if options.scale or options.units:
         per_g = options.scale or UNITS_PER_G[options.units or "g"]
     elif known_unit:
         per_g = UNITS_PER_G[known_unit]
     else:
-        per_g = UNITS_PER_G[_infer_unit(table, roles, xyz, steady, linear, findings)]
-    if steady / per_g > (3 if known_unit else 1.6):
+        per_g = UNITS_PER_G[_infer_unit(table, roles, xyz, gravity, linear, findings)]
+    if steady / per_g > (3 if known_unit else 1.6 + gravity.slack):
         raise InputError(
             table.source,
             f"its values would put gravity at {steady / per_g:.3g} g, so their unit is wrong",
@@ -110,7 +112,7 @@ def find_conversion(
         findings.warnings.append(
             f"gravity is absent (the steady part is {steady / per_g:.2g} g); check the unit"
         )
-    elif has_gravity and not known_unit and not 0.92 < steady / per_g < 1.2:
+    elif has_gravity and not known_unit and not gravity.within(per_g, 0.92, 1.2):
         findings.warnings.append(f"gravity measures {steady / per_g:.2f} g; check the unit")
     grid = _find_grid(xyz) if per_g == 1 and options.restore_grid else 0
     if grid:
@@ -123,29 +125,22 @@ def find_conversion(
     )
 
 
-def _steady_size(xyz: Floats, rate_hz: float) -> float:
-    """The length of the mean over a second, in which movement cancels and gravity stays."""
-    if not len(xyz):
-        return 0.0
-    size = min(len(xyz), max(1, round(rate_hz)))
-    means = xyz[: len(xyz) // size * size].reshape(-1, size, 3).mean(axis=1)
-    lengths = np.linalg.norm(means, axis=1)
-    # Turning shortens the mean, so the calmer seconds tell most; but gravity is there in all.
-    usual, calm = np.quantile(lengths, [0.25, 0.75])
-    steady = usual > 0.5 * calm and calm > 0.35 * typical_magnitude(xyz)
-    return float(calm if steady else usual / 4)
-
-
 def _infer_unit(
-    table: Table, roles: Roles, xyz: Floats, steady: float, linear: bool, findings: Findings
+    table: Table, roles: Roles, xyz: Floats, gravity: Gravity, linear: bool, findings: Findings
 ) -> str:
     if not len(xyz):
         raise InputError(table.source, "every row is zero or lacks an axis", "export it again")
     name = words(table.names[roles.xyz[0]])
     stated = next((unit for unit, word in _UNIT_WORDS.items() if re.search(word, name)), None)
     # Raw integers at 512 or 2048 per g must not pass for mg.
-    shown = next((unit for unit, size in UNITS_PER_G.items() if 0.7 < steady / size < 1.4), None)
-    if stated and (linear or shown in (None, stated)):
+    steady = gravity.size
+    fitting = (
+        unit
+        for unit, size in UNITS_PER_G.items()
+        if (Gravity(steady) if unit == "mg" else gravity).within(size, 0.7, 1.4)
+    )
+    shown = next(fitting, None)
+    if stated and (linear or gravity.swung or shown in (None, stated)):
         findings.notes.append(f"the unit is {stated}, as the header says")
         return stated
     if stated:
@@ -163,6 +158,11 @@ def _infer_unit(
             _GIVE_UNITS,
         )
     findings.notes.append(f"the unit is {shown}, since gravity measures {steady:.4g}")
+    if gravity.swung or not Gravity(steady).within(UNITS_PER_G[shown], 0.7, 1.6):
+        findings.warnings.append(
+            f"it moves too hard for gravity to be measured, and is taken to be in {shown} with "
+            "gravity; confirm that with --units"
+        )
     if (np.quantile(xyz, 0.001, axis=0) > 0.25 * steady).all():
         findings.warnings.append(
             f"it is taken to be in {shown}, but no axis ever nears zero; if these are readings "
