@@ -35,9 +35,8 @@ def find_repetitions(rows: Floats, rate_hz: float) -> Floats:
     wave = slow @ np.linalg.svd(slow[middle], full_matrices=False)[2][0]
     if wave[middle].std() < _STILL_G:
         return np.empty((0, 2))
-    # Whichever way up has more crests has the repetition that an end of the file cuts short.
-    crests = max((_crests(sign * wave, period, middle) for sign in (1, -1)), key=len)
-    crests = _regular(crests, moving, period)
+    ways_up = (_regular(_crests(sign * wave, period, middle), moving, period) for sign in (1, -1))
+    crests = max(ways_up, key=lambda crests: _merit(crests, moving, period))
     if len(crests) < _FEWEST:
         return np.empty((0, 2))
     between = (crests[1:] + crests[:-1]) / 2
@@ -66,13 +65,27 @@ def _crests(wave: Floats, period: int, middle: slice) -> Floats:
     return np.asarray(found - 1, np.float64)
 
 
-def _regular(crests: Floats, moving: Floats, period: int) -> Floats:
-    if len(crests) < _FEWEST:
-        return crests
+def _cycles(crests: Floats, moving: Floats, period: int) -> tuple[Floats, Floats]:
+    """A row of all channels around each crest, and the usual such row."""
     padded = np.pad(moving, ((period // 2, period), (0, 0)), "edge")
     cycles = sliding_window_view(padded, period, axis=0)[crests.astype(np.intp)]
     cycles = (cycles - cycles.mean(axis=2, keepdims=True)).reshape(len(crests), -1)
-    usual = np.median(cycles, axis=0)
+    return cycles, np.median(cycles, axis=0)
+
+
+def _merit(crests: Floats, moving: Floats, period: int) -> float:
+    """Upside down, the wave has one crest too many, and only half a cycle at each end."""
+    if len(crests) < _FEWEST:
+        return 0
+    cycles, usual = _cycles(crests, moving, period)
+    ends = cycles[[0, -1]] @ usual / (usual @ usual + 1e-12)
+    return float(len(crests) - 1.5 * (1 - ends.clip(0, 1)).sum())
+
+
+def _regular(crests: Floats, moving: Floats, period: int) -> Floats:
+    if len(crests) < _FEWEST:
+        return crests
+    cycles, usual = _cycles(crests, moving, period)
     likeness = cycles @ usual / (np.linalg.norm(cycles, axis=1) * np.linalg.norm(usual) + 1e-12)
     alike = np.flatnonzero(likeness >= 0.6 * np.median(likeness))
     if len(alike) < _FEWEST:

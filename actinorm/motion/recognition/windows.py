@@ -46,8 +46,8 @@ def place_windows(
     for span in np.flatnonzero((spans[:, 0] < stop) & (spans[:, 1] > first)):
         begin, end = spans[span]
         origin = round(max(begin, 0))
-        # A sample's slack, for ends that were rounded.
-        last = min(stop - 1, end - size + 1)
+        # Half a sample's slack, for ends that were rounded.
+        last = min(stop - 1, end - size + 0.5)
         skipped = max(0, -((origin - first) // hop))
         starts.append(np.arange(origin + skipped * hop, math.floor(last + 1e-6) + 1, hop))
         which.append(np.full(len(starts[-1]), span))
