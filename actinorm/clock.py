@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNIX_EPOCH = datetime(1970, 1, 1)
+SPREADSHEET_ZERO = datetime(1899, 12, 30)
 # What a 64-bit count of nanoseconds can hold, with room for the longest recording.
 FIRST_YEAR, LAST_YEAR = 1700, 2250
 

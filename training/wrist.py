@@ -22,14 +22,16 @@ from actinorm.motion.sampling import evenly
 from actinorm.recording import Acceleration, Findings
 from training import labelled, simulated_gait
 
+# Finer classes fail in free living, where most driving and desk work would pass for eating.
 CLASSES = {
-    "inactive": ("sitting", "standing", "typing", "writing"),
-    "eating": ("soup", "chips", "pasta", "sandwich", "drinking"),
-    "hand_tasks": ("teeth", "folding", "clapping"),
+    "inactive": (
+        "sitting", "standing", "typing", "writing", "soup", "chips", "pasta", "sandwich",
+        "drinking",
+    ),
     "walking": ("walking", "stairs"),
     "running": ("jogging",),
-    "ball_games": ("kicking", "catch", "dribbling"),
-}
+    "other_activity": ("teeth", "folding", "clapping", "kicking", "catch", "dribbling"),
+}  # fmt: skip
 COARSE = {label: name for name, labels in CLASSES.items() for label in labels}
 CREDIT = "WISDM (Weiss, Yoneda and Hayajneh 2019, doi:10.24432/C5HK59), CC BY 4.0"
 

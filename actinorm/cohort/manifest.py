@@ -41,7 +41,6 @@ _ROLES = {
 }
 _GIVE_A_COHORT = "give a folder of recordings, or a table with a row for each person"
 _BMI_RANGE = (5, 200)
-_SPREADSHEET_ZERO = date(1899, 12, 30)
 
 
 def read_manifest(
@@ -162,7 +161,7 @@ def _births(sheet: Sheet, order: str | None) -> list[date | None]:
 
     def parse(cell: str) -> date:
         if re.fullmatch(r"\d{5}([.,]0+)?", cell):  # a spreadsheet's day number
-            return _SPREADSHEET_ZERO + timedelta(days=int(cell[:5]))
+            return clock.SPREADSHEET_ZERO.date() + timedelta(days=int(cell[:5]))
         wall_us = parse_stamps(pa.array([cell]), orders[0]).wall_us[0]
         if math.isnan(wall_us) or not re.search(r"\d{4}", cell):
             raise ValueError("write it like 1980-03-27, with all four digits of the year")

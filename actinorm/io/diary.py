@@ -32,7 +32,6 @@ _DAY = timedelta(days=1)
 _LONGEST_SLEEP = timedelta(hours=18)
 # With no date on the end, 12:30 to 06:00 is as likely to be a 12-hour clock.
 _LONGEST_UNDATED_SLEEP = timedelta(hours=15)
-_SERIAL_ZERO = datetime(1899, 12, 30)
 _MOST_ROWS = 50_000
 _ORDER_OPTION = "--diary-date-order"
 _WRITE_IT = "write it like 2024-03-01 23:15"
@@ -134,7 +133,7 @@ def _without_serial(text: str) -> str:
     """Respell a spreadsheet's count of days, from 1982 to 2064. A whole number is only a date."""
     if not re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
         return text
-    moment = _SERIAL_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
+    moment = clock.SPREADSHEET_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
     return moment.date().isoformat() if text.isdecimal() else moment.isoformat(" ")
 
 

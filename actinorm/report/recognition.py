@@ -16,23 +16,23 @@ from actinorm.report import html, style
 # Each metric's heading and format.
 _OVERALL = {
     "cases": ("Cases", ",.0f"),
-    "accuracy_percent": ("Accuracy, %", ".1f"),
-    "strict_accuracy_percent": ("Strict, %", ".1f"),
-    "balanced_accuracy_percent": ("Balanced, %", ".1f"),
+    "accuracy_percent": ("Accuracy %", ".1f"),
+    "strict_accuracy_percent": ("Strict %", ".1f"),
+    "balanced_accuracy_percent": ("Balanced %", ".1f"),
     "kappa": ("Kappa", ".3f"),
-    "unknown_percent": ("Unknown, %", ".1f"),
-    "always_inactive_percent": ("Always inactive, %", ".1f"),
-    "always_commonest_percent": ("Always commonest, %", ".1f"),
-    "lowest_person_percent": ("Lowest person, %", ".1f"),
-    "highest_person_percent": ("Highest person, %", ".1f"),
+    "unknown_percent": ("Unknown %", ".1f"),
+    "always_inactive_percent": ("Always inactive %", ".1f"),
+    "always_commonest_percent": ("Always commonest %", ".1f"),
+    "lowest_person_percent": ("Worst person %", ".1f"),
+    "highest_person_percent": ("Best person %", ".1f"),
 }
 _BY_CLASS = {
     "cases": ("Cases", ",.0f"),
-    "sensitivity_percent": ("Sensitivity, %", ".1f"),
-    "specificity_percent": ("Specificity, %", ".1f"),
-    "precision_percent": ("Precision, %", ".1f"),
-    "insertions_percent": ("Insertions, %", ".2f"),
-    "deletions_percent": ("Deletions, %", ".2f"),
+    "sensitivity_percent": ("Sensitivity %", ".1f"),
+    "specificity_percent": ("Specificity %", ".1f"),
+    "precision_percent": ("Precision %", ".1f"),
+    "insertions_percent": ("Insertions %", ".2f"),
+    "deletions_percent": ("Deletions %", ".2f"),
     "roc_area": ("ROC area", ".3f"),
 }
 _MEANINGS = {

@@ -126,3 +126,17 @@ def test_a_folder_is_searched_in_depth_without_hidden_files_or_old_outputs(tmp_p
     roster = from_folder(tmp_path, tmp_path / "new", findings := Findings())
     assert facts(roster, "id") == ["b", "x/a.csv.gz", "y/a.agd"]
     assert "manifest.csv is not used" in findings.warnings[0]
+
+
+def test_a_first_person_without_an_age_is_not_the_header(write):
+    for name in "abc":
+        write("0", f"{name}.csv")
+    path = write("file,sex,arm,age\na.csv,F,drug,\nb.csv,M,drug,40\nc.csv,F,placebo,51\n", "m.csv")
+    roster = read_manifest(
+        path, Findings(), group=None, sex_codes=None, weights=None, date_order=None
+    )
+    assert [(one.id, one.age_years) for one in roster.members] == [
+        ("a", None),
+        ("b", 40),
+        ("c", 51),
+    ]

@@ -174,3 +174,22 @@ def test_every_real_shoulder_reads_as_g_with_gravity():
         read = an.read(table)
         assert read.has_gravity
         assert np.allclose(read.to_frame(), table, atol=1e-4)
+
+
+@pytest.mark.parametrize("quicker", [1.3, 1.5, 2])
+def test_a_change_of_tempo_loses_no_repetition(quicker):
+    slow = exercising("lift", 15, rest_s=0)
+    quick = ndimage.zoom(slow, (1 / quicker, 1), order=1) * np.repeat([1, quicker], 3)
+    assert len(find_repetitions(np.vstack([quick, slow]), 50)) == pytest.approx(30, abs=1)
+
+
+def test_a_gap_or_a_rest_with_bias_ends_a_set_and_a_wrong_name_is_warned_of():
+    model = an.fit_exercises(exercise_manifest(), method="rf")
+    one = exercising("lift", 8, rest_s=5) + np.array([0, 0, 0, 9, 0, 0])
+    with pytest.warns(an.ActinormWarning, match="2 of its 2 set.s. do not look like twist"):
+        table = an.predict_exercises(raw(np.vstack([one, one]), 50), model=model, exercise="twist")
+    assert table["repetitions"].tolist() == [8, 8]
+    one = exercising("lift", 8, rest_s=0)
+    with pytest.warns(an.ActinormWarning, match="of it is missing"):
+        table = an.predict_exercises(raw(np.vstack([one, one * np.nan, one]), 50), model=model)
+    assert table["repetitions"].tolist() == [8, 8]

@@ -105,7 +105,11 @@ def test_a_diary_with_acceptable_labels(model):
 
 def test_segments_of_one_recording_teach_a_model():
     session = counts(2, 0, 60, 0, 200, epochs=60, start=START)
-    spans = [("0", "120"), ("2024-03-01 09:04", "2024-03-01T09:06:00"), ("480", "")]
+    spans = [
+        ("0", "120"),
+        ("2024-03-01 09:04", "2024-03-01T09:06:00"),
+        ("45352.380556", "45352.381944"),
+    ]
     table = pd.DataFrame(spans, columns=["start", "end"]).assign(
         file=[session] * 3, subject="me", label=["sitting", "walking", "jogging"]
     )
@@ -126,3 +130,30 @@ def test_real_wrists_far_beat_always_inactive():
     four = wisdm[wisdm["label"].isin(["sitting", "walking", "stairs", "jogging"])]
     found = overall(an.evaluate_activities(four, method="templates"), "voted")
     assert found["accuracy_percent"] > 2.5 * found["always_inactive_percent"]
+
+
+@pytest.mark.filterwarnings("ignore:.*without a date")
+@pytest.mark.parametrize(
+    ("start", "end", "intervals"),
+    [
+        ("07:30", "09:10", 5),
+        ("2024-03-01 09:10", "09:20", 5),
+        ("23:50", "0:10", 10),
+        ("03:00", "03:08", 4),
+        ("2024-03-02 9:00 am", "2024-03-02 9:06 am", 3),
+    ],
+)
+def test_where_a_diarys_times_fall(model, start, end, intervals):
+    day = counts(2, epochs=45_000, start=START)
+    diary = pd.DataFrame({"start": [start], "end": [end], "label": ["sitting"]})
+    with pytest.warns(an.ActinormWarning, match="cover under 5%"):
+        found = overall(an.evaluate_activities(day, diary=diary, model=model), "intervals")
+    assert found["cases"] == intervals
+
+
+def test_a_12_hour_clock_and_an_unused_column_do_not_pass_in_silence(model):
+    diary = pd.DataFrame({"start": ["12:30"], "end": ["1:30"], "label": ["sitting"]})
+    with pytest.raises(an.InputError, match="use a 24-hour clock"):
+        an.evaluate_activities(counts(2, start=START), diary=diary, model=model)
+    with pytest.warns(an.ActinormWarning, match="'start_min' is not used"):
+        an.fit_activities(manifest().assign(start_min=1), method="templates")

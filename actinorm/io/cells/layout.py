@@ -159,6 +159,12 @@ def _header(
                 break
             first -= 1
         return [], first
+    # A row of words that lacks its numbers, like a person of unknown age, is not the header.
+    widest = filled_width(rows[above[-1]])
+    heading = [i for i in above if cells(rows[i]) and filled_width(rows[i]) >= widest]
+    if heading and not cells(rows[above[-1]]):
+        first = next(i for i in above if i > heading[-1])
+        above = heading
     at = above[-1]
     names = _names(rows[at], separator)
     if at - 1 in above and all(_UNIT.fullmatch(cell) for cell in rows[at]):

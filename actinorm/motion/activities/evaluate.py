@@ -34,6 +34,7 @@ from actinorm.motion.recognition.smoothing import best_classes
 from actinorm.motion.recognition.spans import spans_s
 from actinorm.recording import Findings, Floats, Recording, RecordingOrPath
 from actinorm.scoring.days import day_edges
+from actinorm.wearer import site_in
 
 _TITLE = "Activity recognition"
 
@@ -144,6 +145,8 @@ def _tested(
             manifest.source, own, recording, (reading or {}).get("date_order"), findings
         )
         own_findings = Findings()
+        site = site_in(own[0].sensor) or recording.metadata.site
+        recording = replace(recording, metadata=replace(recording.metadata, site=site))
         found = verdicts(
             recording, model, replace(how, sex=own[0].sex if by_sex else None), own_findings
         )
@@ -152,6 +155,10 @@ def _tested(
         part["day"] += days_so_far
         days_so_far = part["day"].max(initial=days_so_far - 1) + 1
         parts.append(part)
+        if 0 < len(part["row"]) < 0.05 * len(found.label):
+            findings.warnings.append(
+                f"its rows cover under 5% of {recording.metadata.source}; numbers mean seconds"
+            )
         if unscored := [entry for entry in own if entry.row not in part["row"]]:
             findings.warnings.append(f"no verdict falls in {manifests.rows_in_words(unscored)}")
     columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}

@@ -134,7 +134,9 @@ class Templates:
             shares = members * ((sex == ANY_SEX) | (self.sex == sex))[:, np.newaxis]
             if not shares.any(axis=0).all():
                 raise MismatchError(
-                    "the templates", f"some class has none that is {SEXES[sex]}", "use both sexes"
+                    "--by-sex",
+                    f"with one person held out, some class has no {SEXES[sex]} template",
+                    "add people of that sex, or leave it out",
                 )
             means[rows] = cdist(features[rows][:, bins], self.bins[:, bins]) @ (
                 shares / shares.sum(0)

@@ -24,7 +24,8 @@ from actinorm.runs import long_runs, runs
 
 COLUMNS = ("start", "end", "exercise", "repetitions", "correct_percent", "confidence")
 
-_RESTING_DPS, _SHORTEST_REST_S = 8, 8
+_RESTING_DPS, _SHORTEST_REST_S = 5, 8
+_UNLIKE = 0.25
 # In nats: without a rest, it takes some 12 s of clear evidence to begin another set.
 _SWITCH_COST_S = 40
 
@@ -48,8 +49,8 @@ def predict_exercises(
     """
     fitted, findings = as_model(model), Findings()
     named = _named(recordings, fitted, findings)
-    if offsets_s is not None and len(offsets_s) != len(named):
-        raise OptionError("--offsets", f"there are {len(named)} recording(s)", "give one for each")
+    if offsets_s is not None and (len(offsets_s) != len(named) or not np.isfinite(offsets_s).all()):
+        raise OptionError("--offsets", f"there are {len(named)} file(s)", "give seconds for each")
     offsets = dict(zip(named, offsets_s, strict=True)) if offsets_s is not None else {}
     known = _known_exercise(fitted, exercise)
     used = {name: as_recording(named[name]) for name in fitted.recipe.sensors}
@@ -62,6 +63,10 @@ def predict_exercises(
     if not rows:
         findings.warnings.append("no set of three repetitions or more was found in it")
     table = pd.DataFrame(rows, columns=list(COLUMNS))
+    # In the pooled task an incorrect window names no exercise, and so looks like none.
+    unlike = int((table["confidence"] < _UNLIKE).sum())
+    if known and unlike and fitted.recipe.task != "pooled":
+        findings.warnings.append(f"{unlike} of its {len(table)} set(s) do not look like {known}")
     for name in ("start", "end"):
         seconds = (series.first_s + table[name].to_numpy(np.float64)).round(1)
         table[name] = clock.labels(series.clock.start, seconds)
@@ -112,8 +117,12 @@ def _known_exercise(model: ExerciseModel, exercise: str | None) -> str | None:
 
 def _between_rests(series: Series) -> list[Floats]:
     turning = series.rows.reshape(len(series.rows), -1, 6)[:, :, 3:]
+    # Less its slow part, which at rest is the gyroscope's bias.
+    turning = turning - ndimage.uniform_filter1d(turning, 4 * RATE_HZ, axis=0)
     speed_dps = ndimage.uniform_filter1d(np.linalg.norm(turning, axis=2).max(axis=1), RATE_HZ)
-    resting = long_runs(speed_dps < _RESTING_DPS, _SHORTEST_REST_S * RATE_HZ)
+    still = (speed_dps < _RESTING_DPS) | ~series.recorded
+    # Smoothing takes up to a second from each end of a rest.
+    resting = long_runs(still, (_SHORTEST_REST_S - 2) * RATE_HZ)
     return list(np.column_stack(runs(~resting)) / RATE_HZ)
 
 
@@ -136,7 +145,7 @@ def _by_exercise(scores: Floats, model: ExerciseModel) -> tuple[list[str], Float
 
 def _sets(series: Series, span_s: Floats, model: ExerciseModel, known: str | None) -> list[Floats]:
     """A stretch without a rest, cut where the exercise plainly changes."""
-    if known:
+    if model.recipe.task == "grade":
         return [span_s]
     starts, scores = _scores(series, span_s, model, known)
     labels = smoothing.smoothed_classes(

@@ -91,7 +91,7 @@ def slot(sensor: str) -> str:
 
 def in_words(recipe: Recipe) -> str:
     steps = [
-        f"{recipe.method}, to {recipe.task}",
+        f"{recipe.method}, task {recipe.task}",
         f"windows of {recipe.window_s:g} s every {recipe.hop_s:g} s",
         "+".join(recipe.sensors) + " with roll and pitch" * recipe.angles,
         "trimmed to the repetitions" if recipe.trim else "not trimmed",

@@ -11,6 +11,8 @@ _PERIODS_S = (0.5, 12.0)
 _DPS_PER_G = 150
 _STILL_G = 0.02
 _FEWEST = 3
+# The tempo is followed in stretches this long, where the autocorrelation swings by this much.
+_TEMPO_S, _STEADY = 10, 1.0
 # Only so many cycles at either end can be gestures, or getting into position.
 _MOST_STRAY = 2
 
@@ -25,7 +27,31 @@ def find_repetitions(rows: Floats, rate_hz: float) -> Floats:
         return np.empty((0, 2))
     scales = np.resize([1, 1, 1, _DPS_PER_G, _DPS_PER_G, _DPS_PER_G], rows.shape[1])
     moving = ndimage.gaussian_filter1d(rows / scales, 0.08 * rate_hz, axis=0)
-    middle = slice(len(rows) // 5, len(rows) - len(rows) // 5)
+    times = _at_one_tempo(moving, rate_hz)
+    moving = np.column_stack([np.interp(times, np.arange(len(rows)), one) for one in moving.T])
+    edges = _cycle_edges(moving, rate_hz)
+    return np.asarray(np.interp(edges, np.arange(len(times)), times) / rate_hz)
+
+
+def _at_one_tempo(moving: Floats, rate_hz: float) -> Floats:
+    """The samples at which to read a movement so that its cycles take equally long."""
+    size = round(_TEMPO_S * rate_hz)
+    firsts = np.arange(0, len(moving) - size + 1, size // 4)
+    parts = (moving[first : first + size] for first in firsts)
+    periods = np.array([_period(part - part.mean(axis=0), rate_hz, _STEADY) for part in parts])
+    samples = np.arange(len(moving), dtype=np.float64)
+    if (periods > 0).sum() < 3:
+        return samples
+    known = ndimage.median_filter(periods[periods > 0], 3, mode="mirror")
+    if known.max() < 1.2 * known.min():
+        return samples
+    stretched = np.cumsum(np.interp(samples, firsts[periods > 0] + size / 2, known.max() / known))
+    return np.asarray(np.interp(np.arange(stretched[0], stretched[-1]), stretched, samples))
+
+
+def _cycle_edges(moving: Floats, rate_hz: float) -> Floats:
+    """In samples."""
+    middle = slice(len(moving) // 5, len(moving) - len(moving) // 5)
     moving -= moving[middle].mean(axis=0)
     period = _period(moving[middle], rate_hz) or _period(moving, rate_hz)
     if not period:
@@ -42,10 +68,10 @@ def find_repetitions(rows: Floats, rate_hz: float) -> Floats:
     between = (crests[1:] + crests[:-1]) / 2
     starts = np.maximum(crests - period * 0.75, np.append(crests[0] - period / 2, between))
     ends = np.minimum(crests + period * 0.75, np.append(between, crests[-1] + period / 2))
-    return np.asarray(np.column_stack([starts, ends]).clip(0, len(rows)) / rate_hz)
+    return np.asarray(np.column_stack([starts, ends]))
 
 
-def _period(moving: Floats, rate_hz: float) -> int:
+def _period(moving: Floats, rate_hz: float, least_rise: float = 0.1) -> int:
     """In samples: the first lag at which the channels repeat nearly as well as they ever do."""
     power = (np.abs(np.fft.rfft(moving, 2 * len(moving), axis=0)) ** 2).sum(axis=1)
     repeats = np.fft.irfft(power)[: min(len(moving) // 2, round(_PERIODS_S[1] * rate_hz))]
@@ -53,7 +79,7 @@ def _period(moving: Floats, rate_hz: float) -> int:
     lags = lags[lags >= _PERIODS_S[0] * rate_hz]
     # Measured from the deepest trough before it, so that a slow change of posture does not count.
     rises = repeats[lags] - np.minimum.accumulate(repeats)[lags]
-    if not len(lags) or rises.max() < 0.1 * repeats[0]:
+    if not len(lags) or rises.max() <= least_rise * repeats[0]:
         return 0
     return int(lags[np.argmax(rises >= 0.7 * rises.max())])
 

@@ -40,7 +40,9 @@ def aligned(
     raws = [require_raw(one, "grading exercises", gyroscope=True) for one in recordings.values()]
     sensors, known = zip(*map(_loaded, raws), strict=True)
     by_hand = any(offset is not None for offset in offsets_s.values())
-    given_s = [offsets_s.get(name) or 0 for name in recordings] if by_hand else _by_clocks(raws)
+    given_s = (
+        [offsets_s.get(name) or 0 for name in recordings] if by_hand else _by_clocks(raws, findings)
+    )
     given = [round(seconds * RATE_HZ) for seconds in given_s]
     starts = synchronised(sensors, given) if sync and not by_hand else given
     for name, start, before in zip(recordings, starts, given, strict=True):
@@ -69,9 +71,13 @@ def aligned(
     )
 
 
-def _by_clocks(raws: list[Acceleration]) -> list[float]:
+def _by_clocks(raws: list[Acceleration], findings: Findings) -> list[float]:
     starts = [raw.start for raw in raws if raw.start]
     if len(starts) < len(raws) or len({start.tzinfo is None for start in starts}) > 1:
+        if starts:
+            findings.warnings.append(
+                "some sensors lack a clock or its zone, so all are taken to have begun together"
+            )
         return [0.0] * len(raws)
 
     def instant(start: datetime) -> datetime:

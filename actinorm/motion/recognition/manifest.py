@@ -11,7 +11,7 @@ from unicodedata import normalize
 import pandas as pd
 
 from actinorm import progress
-from actinorm.errors import InputError
+from actinorm.errors import InputError, warn
 from actinorm.io import people, read
 from actinorm.io.cells import spelling
 from actinorm.io.sheet import (
@@ -35,8 +35,8 @@ _ROLES = {
     "file": FILE_NAMES,
     "subject": r"(subject|participant|person|patient|user|sujeto)(_?id)?|id",
     "label": r"labels?|activity|activities|exercise|class|actividad|ejercicio",
-    "start": r"(start|begin|from|inicio)(_time)?(_s)?",
-    "end": r"(end|stop|to|until|fin)(_time)?(_s)?",
+    "start": r"(t_)?(start|begin|from|inicio)(_time)?(_s|_sec|_seconds)?",
+    "end": r"(t_)?(end|stop|finish|to|until|fin)(_time)?(_s|_sec|_seconds)?",
     "date": r"date|fecha",
     "sex": r"sex|gender|sexo",
     "series": r"recording|series|session|trial|set",
@@ -45,6 +45,7 @@ _ROLES = {
     "offset": r"offset(_s)?",
     "tolerance": r"tolerance|tolerant|lenient",
 }
+_SEEMS_MEANT = re.compile(r"(^|_)(start|begin|onset|end|stop|finish|(in)?correct)(_|$)")
 _QUALITIES = dict.fromkeys(("correct", "right", "good", "ok", "correcto"), CORRECT)
 _QUALITIES |= dict.fromkeys(("incorrect", "wrong", "bad", "incorrecto"), INCORRECT)
 _QUALITIES |= dict.fromkeys(("not_rated", "unrated"), "")
@@ -132,6 +133,11 @@ def _open(table: people.TableOrPath, kind: str, needed: Sequence[str]) -> Sheet:
             f"it is not a {kind}: it has no column `{lacking[0]}`",
             f"give it a header with {', '.join(needed)}",
         )
+    unused = (name for column, name in enumerate(names) if column not in columns.values())
+    for name in filter(_SEEMS_MEANT.search, unused):
+        warn(opened.source, [f"its column {name!r} is not used; see the manual for the names"])
+    if "start" in columns and "end" not in columns:
+        warn(opened.source, ["it has no column `end`, so each row runs to its recording's end"])
     _, texts = people.read_columns(opened, [], Findings())
     cells = {
         role: [normalize("NFC", c) for c in texts[at].to_pylist()] for role, at in columns.items()

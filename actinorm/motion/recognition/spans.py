@@ -18,8 +18,6 @@ from actinorm.limits import DAY_S
 from actinorm.motion.recognition.manifest import Entry
 from actinorm.recording import Findings, Floats, Recording
 
-# A diary may begin a little before its recording.
-_EARLY_S = 3_600
 # Two readings of a date lie at least 27 days apart.
 _NEAR_S = 20 * DAY_S
 
@@ -47,24 +45,40 @@ def spans_s(
 def _span(
     source: str, entry: Entry, recording: Recording, order: str | None, findings: Findings
 ) -> tuple[float, float]:
-    def seconds(text: str, default: float) -> float:
+    start = recording.start
+
+    def seconds(text: str, date: str) -> float:
         try:
-            return (
-                _elapsed_s(text, entry.date, recording.start, order, findings) if text else default
-            )
+            return _elapsed_s(text, date, start, order, findings)
         except ValueError as error:
             cause = f"{text[:40]!r}, in row {entry.row}, is not understood"
             raise InputError(source, cause, str(error)) from error
 
-    start_s, end_s = seconds(entry.start, 0), seconds(entry.end, math.inf)
-    by_clock = recording.start and not (
-        spelling.is_number(entry.end) or spelling.has_date(entry.end)
-    )
-    if by_clock and 0 < end_s + DAY_S - start_s < DAY_S * 0.75:  # over midnight
+    undated = not entry.date and any(map(_is_time_of_day, (entry.start, entry.end)))
+    date = entry.date or (str(start.date()) if start else "")
+    start_s = seconds(entry.start, date) if entry.start else 0
+    if start and spelling.has_date(entry.start):
+        undated, date = False, str(clock.after(start, start_s).date())
+    end_s = seconds(entry.end, date) if entry.end else math.inf
+    if start and spelling.is_number(entry.start) and 0 < end_s - start_s < 1 < start_s / 30_000 < 2:
+        # No segment lasts under a second: these are a spreadsheet's days.
+        days = (timedelta(seconds=round(day * DAY_S)) for day in (start_s, end_s))
+        texts = ((clock.SPREADSHEET_ZERO + one).isoformat() for one in days)
+        start_s, end_s = (seconds(text, "") for text in texts)
+    # Over midnight. Any longer is more likely a 12-hour clock.
+    if start and _is_time_of_day(entry.end) and start_s - end_s > DAY_S / 2:
         end_s += DAY_S
     if end_s <= start_s:
-        raise InputError(source, f"row {entry.row} does not end after it starts", "correct it")
+        remedy = "use a 24-hour clock, and give its end a date if it lasts over 12 h"
+        raise InputError(source, f"row {entry.row} does not end after it starts", remedy)
+    if start and undated:
+        findings.warnings.append("rows without a date are placed on the recording's first day")
+        return (start_s + DAY_S, end_s + DAY_S) if end_s <= 0 else (start_s, end_s)
     return start_s, end_s
+
+
+def _is_time_of_day(text: str) -> bool:
+    return spelling.has_time_of_day(text) and not spelling.has_date(text)
 
 
 def _elapsed_s(
@@ -78,12 +92,8 @@ def _elapsed_s(
         return 3_600 * int(parts[1]) + 60 * int(parts[2]) + float(parts[3])
     if not spelling.has_time_of_day(text):
         raise ValueError("give seconds from the start, or a time like 2024-03-01 09:30")
-    if not spelling.has_date(text) and not date:
-        findings.warnings.append("times without a date are placed in the recording's first 24 h")
-        on_days = (
-            _after(start, f"{start.date() + timedelta(d)} {text}", "ymd") for d in (-1, 0, 1)
-        )
-        return _known(next((one for one in on_days if one >= -_EARLY_S), math.nan))
+    if start.tzinfo is None and re.search(r"\d:\d\d(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$", text):
+        findings.warnings.append("its UTC offsets are ignored, as the recording has no zone (--tz)")
     if not spelling.has_date(text):
         # A spreadsheet's date comes with a midnight attached.
         text = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) + " " + text
@@ -93,13 +103,9 @@ def _elapsed_s(
         readings = {one for one in readings if -DAY_S < one < _NEAR_S}
         if len(readings) != 1:
             raise ValueError(ambiguous_date("", text, orders).remedy)
-    return _known(readings.pop() if readings else math.nan)
-
-
-def _known(seconds: float) -> float:
-    if math.isnan(seconds):
+    if not readings:
         raise ValueError("write it like 2024-03-01 09:30:00")
-    return seconds
+    return readings.pop()
 
 
 def _after(start: datetime, text: str, order: str) -> float:
