@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numpy.typing import NDArray
+
+from actinorm import progress
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Array = TypeVar("_Array", bound=NDArray[Any])
@@ -22,7 +25,23 @@ _most_threads = ContextVar("most_threads", default=4)
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use and cache on disk. No fast-math: every machine gives the same bits."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = partial(numba.njit, nogil=True, error_model="numpy")
+    try:
+        return cast(_Function, compiled(cache=True)(function))
+    except RuntimeError:  # neither the package's folder nor the user's can be written to
+        return cast(_Function, compiled()(function))
+
+
+class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
+    def on_start(self, event: Any) -> None:
+        if event.data["dispatcher"].py_func.__module__.startswith("actinorm"):
+            progress.compiling()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+numba.core.event.register("numba:compile", _Announcer())
 
 
 def kernel_step(function: _Function) -> _Function:

@@ -27,7 +27,8 @@ class ManifestError(InputError):
     """A manifest has mistakes. `problems` has a line for each, to mend all at once."""
 
     def __init__(self, source: str, problems: list[str]) -> None:
-        super().__init__(source, f"it has {len(problems):,} problem(s)", "mend them and run again")
+        remedy = "mend them and run again (row 1 is the first under the header)"
+        super().__init__(source, f"it has {len(problems):,} problem(s)", remedy)
         self.args = (source, problems)
         self.problems = problems
 

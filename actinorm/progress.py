@@ -21,3 +21,12 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+# Not a context variable, since kernels compile in whichever thread first needs them.
+on_compiling: list[Callable[[], None]] = []
+
+
+def compiling() -> None:
+    for tell in on_compiling:
+        tell()

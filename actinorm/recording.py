@@ -40,7 +40,7 @@ class Metadata:
     site: str | None = None
     sex: str | None = None
     age_years: float | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
 
     def adding(self, findings: "Findings") -> Self:
@@ -110,7 +110,8 @@ class Acceleration:
 
     Build one with `actinorm.read` or `Acceleration.from_array`. `axes` names the device's axes
     that become ActiGraph's axis1, axis2 and axis3, unless a learned `model` gives the counts.
-    `calibrated` tells whether calibration against gravity was asked for.
+    `calibrated` tells whether calibration against gravity was asked for. `read_with` has the
+    options that changed which numbers were taken for x, y and z.
     """
 
     stream: Callable[[Findings], Iterator[Chunk]] = field(repr=False)
@@ -121,6 +122,7 @@ class Acceleration:
     has_gyroscope: bool = False
     has_quaternion: bool = False
     calibrated: bool = False
+    read_with: tuple[str, ...] = ()
     model: "DeviceModel | None" = field(default=None, repr=False)
     metadata: Metadata = Metadata()
 

@@ -3,6 +3,7 @@
 Heavy imports wait inside the command that needs them, so that `--help` answers at once.
 """
 
+import gc
 from typing import Annotated
 
 import typer
@@ -64,4 +65,10 @@ def _global_options(
 
 
 def main() -> None:
-    app(prog_name="actinorm")
+    # Libraries make a million objects and no garbage: looking for it, as they load and again at
+    # exit, would be a fifth of a short command.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="actinorm")
+    finally:
+        gc.freeze()

@@ -9,6 +9,8 @@ import actinorm
 from actinorm.cli.options import SexCodes, WithSteps, option, takes_reading, takes_settings
 from actinorm.cli.terminal import EXIT_SOME_FAILED, say
 
+_MOST_REASONS = 3
+
 
 @takes_reading
 @takes_settings(
@@ -77,13 +79,24 @@ def cohort(
     except KeyboardInterrupt:
         say("note", "interrupted; the same command resumes")
         raise
-    status = result.table("subjects", ["excluded", "not_scored"])
+    status = result.table("subjects", columns=["excluded", "not_scored", "warnings"])
     failed = len(result.failures)
     say(
         "note",
         f"{len(status):,} summarised, {status['excluded'].isna().sum():,} included and "
         f"{status['not_scored'].isna().sum():,} scored; see {folder / 'report.html'}",
     )
+    for column, fate in (("excluded", "left out of the statistics"), ("not_scored", "not scored")):
+        for reason, people in list(status[column].value_counts().items())[:_MOST_REASONS]:
+            say("note", f"{people:,} {fate}: {reason}")
+    # The file and the manifest, or an option, disagree on who wore it or where.
+    conflicts = status["warnings"].astype("string").str.contains("the file says|the file gives the")
+    if overruled := int(conflicts.sum()):
+        where = f"see `warnings` in {folder / 'subjects.csv'}"
+        say(
+            "warning",
+            f"{overruled:,} file(s) state another site, age or sex than was used; {where}",
+        )
     if failed:
         say("warning", f"{failed:,} file(s) could not be used; see {folder / 'failures.csv'}")
         raise typer.Exit(EXIT_SOME_FAILED)

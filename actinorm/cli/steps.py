@@ -43,5 +43,7 @@ def steps(
 
 
 def _heading(name: str) -> str:
-    """Short enough for eight columns on a terminal."""
-    return name.removeprefix("walking_").removesuffix("_cadence") if name != "walking_min" else name
+    """Short enough for nine columns on a terminal."""
+    if name.startswith("peak"):
+        return name.removesuffix("_min_cadence")
+    return name.removesuffix("_min").removeprefix("walking_")

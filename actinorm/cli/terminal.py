@@ -3,6 +3,7 @@
 import functools
 import os
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -22,6 +23,7 @@ EXIT_SOME_FAILED = 3
 # Quick work finishes before a bar would be worth its flicker.
 _QUIET_S = 0.5
 _MOST_ALIKE = 3
+_COMPILING = "compiling for this machine takes some seconds, and is kept for later runs"
 
 
 class _Bar:
@@ -90,7 +92,15 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         bar = _Bar()
-        ending = None
+        ending, compiled = None, threading.Event()
+
+        def announce() -> None:
+            # Off a terminal it waits, so that a refusal is still exactly one line.
+            if not compiled.is_set() and sys.stderr.isatty():
+                say("note", _COMPILING)
+            compiled.set()
+
+        progress.on_compiling[:] = [announce]
         try:
             with warnings.catch_warnings(record=True) as caught, progress.listening(bar.update):
                 warnings.simplefilter("always", ActinormWarning)
@@ -108,6 +118,10 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             print(f"error: {error}", file=sys.stderr)
             code = EXIT_BAD_USAGE if isinstance(error, OptionError) else EXIT_BAD_INPUT
             raise typer.Exit(code) from error
+        finally:
+            progress.on_compiling.clear()
+        if compiled.is_set() and not sys.stderr.isatty():
+            say("note", _COMPILING)
         for message in _gathered(dict.fromkeys(str(warning.message) for warning in caught)):
             say("warning", message)
         if ending:

@@ -40,7 +40,11 @@ class Cohort:
         return read_record(Path(self.folder))
 
     def table(
-        self, name: str, columns: Sequence[str] | None = None, metrics: Sequence[str] | None = None
+        self,
+        name: str,
+        *,
+        columns: Sequence[str] | None = None,
+        metrics: Sequence[str] | None = None,
     ) -> pd.DataFrame:
         """Some columns of a table, with text as categories, which takes far less memory.
 

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import Counter
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -81,6 +83,8 @@ def read_manifest(
         choices = ", ".join(["sex", *columns])
         sheet.problems.append((0, f"it has no column {group!r} to group by; choose from {choices}"))
     raise_problems(sheet)
+    if group and group in columns:
+        columns[group] = _spelt_alike(group, columns[group], findings)
     if repeated := len(data) - len({one if isinstance(one, Path) else id(one) for one in data}):
         findings.warnings.append(f"{repeated:,} row(s) name a file that another row names too")
     members = [
@@ -232,6 +236,17 @@ def _others(sheet: Sheet) -> _Columns:
         else:
             columns[sheet.titles[key]] = [normalize("NFC", cell) or None for cell in cells]
     return columns
+
+
+def _spelt_alike(name: str, cells: list[Any], findings: Findings) -> list[Any]:
+    """Groups that differ only in case or spacing are one, under the commonest spelling."""
+    usual: dict[str, str] = {}
+    merged = {}
+    for cell, _ in Counter(cell for cell in cells if isinstance(cell, str)).most_common():
+        merged[cell] = usual.setdefault(" ".join(cell.casefold().split()), cell)
+        if merged[cell] != cell:
+            findings.warnings.append(f"the {name} {cell!r} is taken to be {merged[cell]!r}")
+    return [merged.get(cell, cell) for cell in cells]
 
 
 def _are_quantities(cells: set[str]) -> bool:

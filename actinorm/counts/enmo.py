@@ -1,27 +1,43 @@
 """ENMO: how far the acceleration's magnitude rises above 1 g."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from actinorm.errors import warn
-from actinorm.recording import Acceleration, Findings, Floats
+from actinorm.recording import Acceleration, Chunk, Floats
+from actinorm.tap import tapped
 
 _ROWS_AT_A_TIME = 500_000
 
 
-def enmo_mg(raw: Acceleration, seconds: int) -> Floats:
-    """Each second's mean of max(magnitude - 1 g, 0), in mg; NaN for a second without samples."""
+def listen_for_enmo(raw: Acceleration) -> tuple[Acceleration, Callable[[int], Floats]]:
+    """The recording, which now sums its ENMO as it is read; and what gives that many seconds of it.
+
+    Each is the mean of max(magnitude - 1 g, 0), in mg; NaN for a second without samples.
+    """
     if raw.model:
         warn(raw.metadata.source, [f"model {raw.model.name} corrects its counts, but not its ENMO"])
-    totals, samples = np.zeros(seconds), np.zeros(seconds)
-    for chunk in raw.stream(Findings()):
+    sums: list[tuple[int, Floats]] = []
+
+    def listen(chunk: Chunk) -> None:
         for first in range(0, len(chunk), _ROWS_AT_A_TIME):
             part = chunk.rows(first, first + _ROWS_AT_A_TIME)
             excess_g = np.maximum(np.sqrt(np.einsum("ij,ij->i", part.xyz_g, part.xyz_g)) - 1, 0)
-            second = (part.times_s(raw.rate_hz) + 1e-9).astype(np.intp)
-            kept = np.isfinite(excess_g) & (second < seconds)
-            if kept.any():
-                second = second[kept]
-                span = slice(second[0], second[-1] + 1)
-                totals[span] += np.bincount(second - second[0], excess_g[kept])
-                samples[span] += np.bincount(second - second[0])
-    return 1_000 * totals / np.where(samples > 0, samples, np.nan)
+            kept = np.isfinite(excess_g)
+            if len(second := (part.times_s(raw.rate_hz)[kept] + 1e-9).astype(np.intp)):
+                later = second - second[0]
+                sums.append(
+                    (second[0], np.array([np.bincount(later, excess_g[kept]), np.bincount(later)]))
+                )
+
+    listening, finish = tapped(raw, listen)
+
+    def enmo_mg(seconds: int) -> Floats:
+        finish()
+        totals = np.zeros((2, seconds))
+        for first, part in sums:
+            totals[:, first : first + part.shape[1]] += part[:, : max(0, seconds - first)]
+        return np.asarray(1_000 * totals[0] / np.where(totals[1] > 0, totals[1], np.nan))
+
+    return listening, enmo_mg

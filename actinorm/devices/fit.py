@@ -216,6 +216,7 @@ def _summary(pairs: Sequence[Pair], converter: Converter, people: int, seed: int
         true_rate_hz=float(np.median(true_rates_hz)),
         has_gravity=bool(device.has_gravity),
         calibrated=device.calibrated,
+        read_with=device.read_with,
         pairs=len(pairs),
         people=people,
         seconds=epoch_s * sum(int(one.settled().sum()) for one in stretches),

@@ -35,6 +35,7 @@ class Training:
     seed: int
     fingerprints: tuple[str, ...]
     actinorm_version: str
+    read_with: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,13 +82,12 @@ class DeviceModel:
 
         return pd.DataFrame(self.validation.figures)
 
-    def save(self, file: str | PathLike[str]) -> None:
+    def save(self, path: str | PathLike[str]) -> None:
         from actinorm.devices.store import write_model
         from actinorm.io.bundle import check_model_destination
 
-        path = Path(file)
-        check_model_destination(path, [])
-        write_model(self, path)
+        check_model_destination(Path(path), [])
+        write_model(self, Path(path))
 
 
 def method_label(method: Method, converter: Converter) -> str:

@@ -39,6 +39,9 @@ def setting_warnings(
     if raw.calibrated != training.calibrated:
         had = "with" if training.calibrated else "without"
         yield f"{name} was trained {had} --calibrate; read this recording the same way"
+    if raw.read_with != training.read_with:
+        had = " ".join(training.read_with) or "no --columns or --scale"
+        yield f"{name} was trained with {had}; unless this file differs, read it the same way"
     if not model.validation.beats_filter:
         yield f"{name} did no better than the uncorrected filter when it was validated"
 

@@ -79,6 +79,14 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
         )
     given = {"--file-epoch": options.epoch_s, "--units": options.count_unit}
     _unused(given, "the file holds raw acceleration, not counts", findings)
+    if raw.metadata.format in _TABLES:
+        named = [
+            f"{axis}={options.columns[axis].lower()}" for axis in "xyz" if axis in options.columns
+        ]
+        flags = {"--columns": ",".join(named), "--scale": options.scale and f"{options.scale:g}"}
+        raw = replace(
+            raw, read_with=tuple(f"{flag} {text}" for flag, text in flags.items() if text)
+        )
     if options.calibrate:
         from actinorm.io.calibration import calibrated
 

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 from actinorm.learning.forest import Singles
 from actinorm.learning.network import Activation, Network
 
-_BATCH_ROWS = 256
-
 
 def train_classifier(
     rows: Singles,
@@ -20,7 +18,7 @@ def train_classifier(
     penalty: float,
     steps: int,
     seed: int,
-    batch_rows: int = _BATCH_ROWS,
+    batch_rows: int,
     learning_rate: float = 0.001,
 ) -> Network:
     """Its outputs are log odds: one for each class, or the second's alone if there are two.

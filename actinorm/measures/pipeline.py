@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from actinorm import clock
 from actinorm.counts import to_counts
+from actinorm.counts.enmo import listen_for_enmo
 from actinorm.counts.epochs import resum
 from actinorm.errors import MismatchError
 from actinorm.measures.protocol import Protocol
@@ -50,11 +51,11 @@ def score(
     """Count raw data with the protocol's filter, or take stored epochs; refuse a mismatch."""
     counts, enmo = recording, None
     if isinstance(counts, Acceleration):
-        raw, counts = counts, to_counts(counts, epoch_s=1, lfe=protocol.lfe)
+        raw, enmo_mg = counts, None
         if any(bounds.channel == "enmo" for bounds in protocol.cut_points):
-            from actinorm.counts.enmo import enmo_mg
-
-            enmo = np.where(counts.missing(), np.nan, enmo_mg(raw, len(counts)))
+            raw, enmo_mg = listen_for_enmo(raw)
+        counts = to_counts(raw, epoch_s=1, lfe=protocol.lfe)
+        enmo = np.where(counts.missing(), np.nan, enmo_mg(len(counts))) if enmo_mg else None
     _check(counts, protocol)
     if isinstance(recording, Acceleration) or not protocol.keep_partial_minute:
         # The few counts of an incomplete minute would pass for a quiet whole one.

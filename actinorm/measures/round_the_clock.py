@@ -90,6 +90,8 @@ def _in_holes_min(seldom: NDArray[np.bool_]) -> int:
 
 
 def _when(seldom: NDArray[np.bool_], has_clock: bool) -> str:
+    if seldom.all():
+        return " at all hours"
     hours = f"{np.count_nonzero(seldom) / 60:.1f} of the 24 hours"
     if not has_clock:
         return f" for {hours}, perhaps at night"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from actinorm.measures.metrics import HEADLINES
 from actinorm.measures.pipeline import Scored
 from actinorm.measures.summary import Summary
 from actinorm.norms.person import Person
@@ -58,6 +59,10 @@ class Comparison:
 
     central_percent: float
     _people: tuple[Compared, ...] = field(repr=False)
+
+    def __repr__(self) -> str:
+        table = self.table
+        return table[table["metric"].isin(HEADLINES)].to_string(index=False) + "\n(more in .table)"
 
     @property
     def details(self) -> pd.DataFrame:

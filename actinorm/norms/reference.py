@@ -60,10 +60,10 @@ class Reference:
     centiles: Mapping[tuple[str, str], Centiles] = field(default_factory=dict, repr=False)
     spreads: Mapping[str, Spread] = field(default_factory=dict, repr=False)
 
-    def save(self, file: str | PathLike[str]) -> None:
+    def save(self, path: str | PathLike[str]) -> None:
         """Write a `.norms` file, which any `reference=` or `--reference` takes."""
         from actinorm.io.write import check_output
         from actinorm.norms.store import SUFFIX, write_reference
 
-        check_output(Path(file), [], [SUFFIX])
-        write_reference(self, Path(file))
+        check_output(Path(path), [], [SUFFIX])
+        write_reference(self, Path(path))

@@ -193,7 +193,9 @@ def cautions(who: Compared) -> list[str]:
             f"This recording has {worn} of wear and no valid day. The references describe whole "
             "days, so a difference may only reflect what the wearer was doing at the time."
         ]
-    found = []
+    # Either moves every percentile.
+    unlike = ("it was counted with", "the file says it was worn")
+    found = [words.message(warning) for warning in who.warnings if warning.startswith(unlike)]
     for one in who.against:
         valid, needed = int(one.summary.days.valid.sum()), one.scored.protocol.fewest_valid_days
         if valid < needed:

@@ -140,3 +140,15 @@ def test_a_first_person_without_an_age_is_not_the_header(write):
         ("b", 40),
         ("c", 51),
     ]
+
+
+def test_groups_that_differ_in_case_are_one(write):
+    table = pd.DataFrame(
+        {"file": write("0"), "arm": ["control", "Drug", "Control", "Control", None]}
+    )
+    findings = Findings()
+    roster = read_manifest(
+        table, findings, group="arm", sex_codes=None, weights=None, date_order=None
+    )
+    assert roster.columns["arm"] == ["Control", "Drug", "Control", "Control", None]
+    assert "the arm 'control' is taken to be 'Control'" in findings.warnings

@@ -150,3 +150,11 @@ def test_the_features_that_stored_models_rely_on_keep_their_meaning():
             slope.sum(),
         ]
         assert questions[axis].rows[second] == pytest.approx(expected, rel=1e-5, abs=1e-6)
+
+
+def test_columns_that_were_named_at_fitting_are_missed_later():
+    named = {"time": "time_s", "x": "y", "y": "x", "z": "z"}
+    model = an.fit_device([(an.read(band_table(1), columns=named), pair(1)[1])], model="linear")
+    with pytest.warns(an.ActinormWarning, match="trained with --columns x=y,y=x,z=z"):
+        through(model)
+    assert through(model, columns=named).metadata.warnings == ()

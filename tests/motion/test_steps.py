@@ -59,10 +59,12 @@ def test_bouts_days_and_peak_cadence():
     assert abs(bouts["start"][0] - pd.Timestamp("2024-03-01T23:50")) < pd.Timedelta(seconds=1)
     days = steps.days.set_index("day")
     assert days.loc["2024-03-01"].tolist() == pytest.approx(
-        [20, 1200, 10, 1, 120, 120, np.nan], rel=0.01, nan_ok=True
+        [20, 10, 1200, 10, 1, 120, 120, np.nan], rel=0.01, nan_ok=True
     )
     # The 30 best minutes of the second day hold all of its 1,650 steps.
-    assert days.loc["2024-03-02"].tolist() == pytest.approx([40, 1650, 15, 1, 110, 120, 55], 0.01)
+    assert days.loc["2024-03-02"].tolist() == pytest.approx(
+        [40, 15, 1650, 15, 1, 110, 120, 55], 0.01
+    )
 
 
 def test_a_gap_is_missing_and_the_short_last_epoch_is_kept():
@@ -86,6 +88,11 @@ def test_neither_chunks_nor_blocks_change_the_steps(monkeypatch):
     assert an.count_steps(raw).times_s == pytest.approx(whole, abs=0.02)
 
 
+def test_a_day_on_a_table_is_warned_of():
+    with pytest.warns(an.ActinormWarning, match="1 of its days moved in under 60 minutes"):
+        assert counted(rest(11 * 3600, 12.5), 12.5).days["moving_min"].tolist() == [0]
+
+
 def test_the_command(cli, tmp_path):
     path = saved(tmp_path, np.vstack([rest(60, 25), walk(90, 25, 2)]), 25)
     result = cli("steps", path, "--epoch", 30, "--start", "2024-03-01T09:00")
@@ -93,7 +100,7 @@ def test_the_command(cli, tmp_path):
     assert table["time"][[0, 4]].tolist() == ["2024-03-01T09:00:00", "2024-03-01T09:02:00"]
     assert table["steps"].tolist() == pytest.approx([0, 0, 60, 60, 60], abs=1)
     assert cli("steps", path, "--by", "bout").stdout.startswith("start,end,duration_s,steps,cad")
-    assert cli("steps", path, "--by", "day").stdout.startswith("day,recorded_min,steps,")
+    assert cli("steps", path, "--by", "day").stdout.startswith("day,recorded_min,moving_min,steps,")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from validation.speed import cohort, counts, devices, measures, motion, norms, readers, report
+from validation.speed import (
+    cohort,
+    counts,
+    devices,
+    growth,
+    measures,
+    motion,
+    norms,
+    readers,
+    report,
+)
 
 BENCHMARKS = (
     counts.in_memory,
@@ -18,6 +28,8 @@ BENCHMARKS = (
     devices.device_models,
     cohort.cohort,
     motion.steps,
+    growth.small_files,
+    growth.growth,
     counts.start_up,
 )
 

@@ -1,8 +1,6 @@
-"""Steps and activities in a simulated week at 100 Hz."""
+"""Steps in a simulated week at 100 Hz."""
 
 from pathlib import Path
-
-import numpy as np
 
 import actinorm as an
 from actinorm.recording import Chunk
@@ -20,5 +18,5 @@ def steps(folder: Path) -> None:
     hour = walk(inputs.HOUR_S, 100)
     hours = [Chunk(hour, number * len(hour)) for number in range(7 * 24)]
     endless = an.Acceleration(stream=lambda _: iter(hours), rate_hz=100)
-    seconds = best_seconds(lambda: np.size(an.count_steps(endless).times_s), 1)
+    seconds = best_seconds(lambda: an.count_steps(endless), 1)
     row("`count_steps`, a week of unbroken walking in memory", f"{seconds:.2f} s")

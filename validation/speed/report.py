@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.builders.signals import integers
+from validation.speed import inputs
 from validation.speed.measure import actinorm, row
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -16,17 +17,22 @@ def report(folder: Path) -> None:
     band = folder / "band.txt"
     # Twenty minutes at the band's 31.25 Hz.
     np.savetxt(band, (integers(1_250, 30) / 256).reshape(1, -1), fmt="%.5f")
+    week = inputs.gt3x(folder / "week.gt3x", 7)
     hip_week = ROOT / "examples/simulated_hip_week.csv"
     for name, *arguments in (
         ("a hip week of minutes", hip_week, "--site", "hip"),
         ("a wrist week of 1 s counts", WRIST_WEEK, "--site", "wrist"),
+        ("a week of .gt3x at 100 Hz, at the hip", week, "--site", "hip"),
+        ("the same at the wrist, against three references", week, "--site", "wrist"),
         ("20 minutes of a raw band", band, "--site", "wrist", "--device", "msband2"),
     ):
         task, page = f"`compare --report`, {name}", folder / "report.html"
         if not Path(arguments[0]).is_file():
             row(task, "skipped: the real data are not at ../shared/data")
             continue
-        cost = actinorm("compare", *arguments, "--age", "30", "--sex", "male", "--report", page)
+        cost = actinorm(
+            "compare", *arguments, "--age", "30", "--sex", "male", "--report", page, repeats=2
+        )
         row(task, f"{cost}; a file of {page.stat().st_size / 1e6:.2f} MB")
 
 

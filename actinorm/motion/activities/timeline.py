@@ -46,6 +46,9 @@ class Timeline:
     _calendar_days: bool = field(repr=False)
     _valid_day_min: float = field(repr=False)
 
+    def __repr__(self) -> str:
+        return self.minutes.to_string(index=False)
+
     @property
     def table(self) -> pd.DataFrame:
         """`start, end, activity`, and a cascade's `steps, sips, mouthfuls`. Gaps have no row."""

@@ -74,6 +74,7 @@ def train_blend(
         activation="relu",
         penalty=0.1,
         steps=steps,
+        batch_rows=int(np.clip(len(rows) // 16, 16, 256)),
     )
     seeds = range(_NETWORKS * seed, _NETWORKS * (seed + 1))
     return Blend(forest, Network.mean_of([train(seed=one) for one in seeds]))

@@ -115,6 +115,12 @@ class Evaluation:
     # The confusion matrix of each stage of a cascade, by the stage's name.
     _stages: Mapping[str, Codes] = field(default_factory=dict, repr=False)
 
+    def __repr__(self) -> str:
+        lines = (
+            f"{one.name}: {np.mean(one.truth == one.predicted):.1%} right" for one in self._trials
+        )
+        return "\n".join([self.title, *lines])
+
     @property
     def table(self) -> pd.DataFrame:
         rows = [(trial.name, *row) for trial in self._trials for row in _figures(trial)]

@@ -1,6 +1,7 @@
 """Steps from raw acceleration."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -46,6 +47,13 @@ def count_steps(
     user = "counting steps" if method == "gait" else f"the {method} method"
     raw = require_raw(recording, user, gyroscope=method == "gyro-fft")
     steps = count_with(raw, count, method, epoch_s, site)
+    days = steps.days
+    if unworn := int(((days["recorded_min"] >= 600) & (days["moving_min"] < 60)).sum()):
+        doubt = (
+            f"{unworn} of its days moved in under 60 minutes, and were probably not worn; "
+            "`summarize --steps` leaves such days out"
+        )
+        steps = replace(steps, _metadata=steps._metadata.adding(Findings(warnings=[doubt])))
     warn(raw.metadata.source, steps.warnings[len(raw.metadata.warnings) :])
     return steps
 
@@ -115,5 +123,6 @@ def _gathered(
         epoch_s=epoch_s,
         start=raw.start,
         _recorded=recorded,
+        _moving=np.concatenate([one.moving for one in found])[: len(recorded)],
         _metadata=raw.metadata.adding(findings),
     )

@@ -17,6 +17,7 @@ from actinorm.recording import Floats
 METHODS = ("gait", "peaks", "accel-fft", "gyro-fft", "esprit")
 # The thesis's counters take a whole walk at once. A longer recording is cut into walks this long.
 WALK_S = 600
+_STILL_G = 0.02
 # The thesis leaves these unstated. They are the medians in banglejs_wrist and in oxford_phone.
 _STEPS_PER_BLOCK_AT_WRIST, _STEPS_PER_BLOCK_ELSEWHERE = 1.0, 1.75
 
@@ -27,6 +28,7 @@ class Found:
 
     times_s: Floats
     recorded: NDArray[np.bool_]
+    moving: NDArray[np.bool_]
     warnings: list[str] = field(default_factory=list)
 
 
@@ -35,24 +37,33 @@ Method = Callable[[Window], Found]
 
 def by_gait(network: Network, window: Window) -> Found:
     if not window.pieces:
-        return Found(np.empty(0), np.zeros(window.stop_s - window.first_s, bool))
+        nothing = np.zeros(window.stop_s - window.first_s, bool)
+        return Found(np.empty(0), nothing, nothing)
     signals = at_gait_rate(resample_by_time(window, Tally()))
-    recorded = ~np.isnan(signals[3].reshape(-1, RATE_HZ)[:, RATE_HZ // 3])
+    seconds = signals[3].reshape(-1, RATE_HZ)[window.own]
     times_s = window.from_s + gait.step_times_s(signals, network)
-    return Found(_own(window, times_s), recorded[window.own])
+    return Found(
+        _own(window, times_s), ~np.isnan(seconds[:, RATE_HZ // 3]), seconds.std(axis=1) > _STILL_G
+    )
 
 
 def by_rega(method: str, site: str | None, window: Window) -> Found:
     found = [np.empty(0)]
     warnings: list[str] = []
-    recorded = np.zeros(window.to_s - window.from_s, bool)
+    recorded, moving = np.zeros((2, window.to_s - window.from_s), bool)
     for time_s, rows in stretches(window, gyroscope=method == "gyro-fft"):
-        recorded[(time_s - window.from_s).astype(np.intp).clip(0, len(recorded) - 1)] = True
+        second = (time_s - window.from_s).astype(np.intp).clip(0, len(recorded) - 1)
+        length_g = np.linalg.norm(rows[:, :3], axis=1)
+        samples, sums, squares = (np.bincount(second, length_g**n, len(recorded)) for n in range(3))
+        recorded |= samples > 0
+        moving |= squares * samples - sums**2 > (_STILL_G * samples) ** 2
         first, even = evenly(time_s, rows, window.rate_hz)
         if len(even) >= window.rate_hz:
             cycles_s, steps_per_cycle = _cycles(method, site, even, window.rate_hz, warnings)
             found.append(first / window.rate_hz + _as_steps(cycles_s, steps_per_cycle))
-    return Found(_own(window, np.concatenate(found)), recorded[window.own], warnings)
+    return Found(
+        _own(window, np.concatenate(found)), recorded[window.own], moving[window.own], warnings
+    )
 
 
 def _cycles(

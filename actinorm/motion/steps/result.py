@@ -28,7 +28,13 @@ class Steps:
     epoch_s: int
     start: datetime | None
     _recorded: NDArray[np.bool_] = field(repr=False)
+    _moving: NDArray[np.bool_] = field(repr=False)
     _metadata: Metadata = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.total:,} steps, by the {self.method} method\n{self.days.to_string(index=False)}"
+        )
 
     @property
     def total(self) -> int:
@@ -66,9 +72,9 @@ class Steps:
 
     @property
     def days(self) -> pd.DataFrame:
-        """`day, recorded_min, steps`, and the other metrics of steps that docs/metrics.md defines.
+        """`day, recorded_min, moving_min, steps`, and the other metrics of docs/metrics.md.
 
-        Recorded is not worn: `summarize` knows which days are valid.
+        A day with few minutes of any movement was not worn. `summarize` knows which days are valid.
         """
         edges = day_edges(self.start, len(self._per(60)))
         seconds = np.append(0, np.cumsum(self._recorded))[(60 * edges).clip(0, len(self._recorded))]
@@ -76,6 +82,8 @@ class Steps:
             "day": day_labels(self.start, len(edges) - 1),
             "recorded_min": np.diff(seconds) / 60,
         }
+        moving = np.logical_or.reduceat(self._moving, range(0, len(self._moving), 60))
+        days["moving_min"] = np.diff(np.searchsorted(np.flatnonzero(moving), edges))
         table = pd.DataFrame(days | self.by_day(edges)).round(2)
         return table.rename(columns={"steps_per_day": "steps"})
 

@@ -92,7 +92,7 @@ def _grouped(
 
 def _lines(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
     """The included people's part of a long table."""
-    lines = standing.of_included(sample, cohort.table(name, columns, list(METRICS)))
+    lines = standing.of_included(sample, cohort.table(name, columns=columns, metrics=list(METRICS)))
     # Arrow would keep what it needed for reading, which is several times the table.
     pa.default_memory_pool().release_unused()
     return lines

@@ -1,0 +1,141 @@
+"""Lists what users' programs rely on, a fact to a line. To pin what has been added:
+
+    python -m tests.contract.public
+
+That only ever adds lines to public.txt. A line that has been released is never taken out.
+"""
+
+import inspect
+import tempfile
+import typing
+import warnings
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import pandas as pd
+import typer
+
+import actinorm as an
+from actinorm.cli import app
+from tests.builders import gait, motions
+from tests.builders.cohorts import hip_days
+from tests.devices.paired import pair
+
+PINNED = Path(__file__).with_name("public.txt")
+STORED = Path(__file__).with_name("version_1")
+# What the results that `__all__` does not name offer. docs/library.md describes them.
+OFFERED = {
+    "Steps": "table days bouts total times_s notes warnings",
+    "Timeline": "table minutes days notes warnings",
+    "Evaluation": "table confusion roc facts warnings to_html",
+    "Model": "classes save",
+    "DeviceModel": "figures save",
+    "Reference": "about save",
+    "Alignment": "to_frame notes",
+}
+
+
+def signature(name, function):
+    yield name
+    for place, (keyword, one) in enumerate(inspect.signature(function).parameters.items()):
+        if one.kind is one.VAR_KEYWORD:
+            [options] = typing.get_args(one.annotation)
+            yield from (f"{name}({option}=None)" for option in options.__annotations__)
+        elif keyword != "self":
+            default = "" if one.default is one.empty else f"={one.default!r}"
+            yield f"{name}({keyword}{default})" + f" at {place}" * (
+                one.kind is not one.KEYWORD_ONLY
+            )
+
+
+def members(kind, names):
+    declared = {field.name for field in fields(kind)} if is_dataclass(kind) else set()
+    for name in names:
+        if inspect.isroutine(member := getattr(kind, name, None)) and callable(member):
+            yield from signature(f"{kind.__name__}.{name}", member)
+        elif name in declared or member is not None:
+            yield f"{kind.__name__}.{name}"
+
+
+def library():
+    for name in an.__all__:
+        thing = getattr(an, name)
+        if not inspect.isclass(thing):
+            yield from signature(name, thing)
+            continue
+        yield f"{name} is a {thing.__base__.__name__}"
+        own = {*vars(thing), *getattr(thing, "__annotations__", ())} - {"stream", "read_with"}
+        yield from members(thing, (one for one in own if not one.startswith("_")))
+
+
+def commands(command, name):
+    yield name
+    for parameter in command.params:
+        flags = [flag for flag in (*parameter.opts, *parameter.secondary_opts) if flag[0] == "-"]
+        yield from (f"{name} {flag}" for flag in flags)
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, f"{name} {word}")
+
+
+def results():
+    week = an.Counts.from_array(hip_days(30), epoch_s=60, start="2024-01-01", site="hip")
+    walk = an.Acceleration.from_array(gait.walk(130, 25), rate_hz=25)
+    people = pd.DataFrame({"age": range(20, 60), "sex": "F", "mvpa_min": 20})
+    compared, steps = an.compare(week, age=30, sex="f"), an.count_steps(walk)
+    timeline = an.predict_activities(walk)
+    evaluation = an.evaluate_exercises(motions.exercise_manifest(2), method="nb", shuffles=0)
+    alignment = an.align_devices(*pair(1))
+    device = an.read(walk.to_frame(), device=STORED / "linear.model").model
+    session = motions.raw(motions.exercising("lift", 8), 50)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "week.csv").write_text(week.to_frame().to_csv(index=False))
+        facts = an.info(Path(folder, "week.csv"))
+    tables = {
+        "counts": week.to_frame(),
+        "label": an.label(week),
+        "rest": an.find_rest(week),
+        "describe": an.describe(week),
+        "summarize": an.summarize(week),
+        "summarize by day": an.summarize(week, by="day"),
+        "compare": compared.table,
+        "compare details": compared.details,
+        "reference score": an.percentiles(people, reference="nhanes-hip"),
+        "reference verify": an.verify_reference(people, reference="nhanes-hip"),
+        "device align": alignment.to_frame(),
+        "device fit": device.figures(),
+        "steps": steps.table,
+        "steps by day": steps.days,
+        "steps by bout": steps.bouts,
+        "activities predict": timeline.table,
+        "activities predict by activity": timeline.minutes,
+        "activities predict by day": timeline.days,
+        "evaluate": evaluation.table,
+        "evaluate confusion": evaluation.confusion,
+        "evaluate roc": evaluation.roc,
+        "exercises predict": an.predict_exercises(session, model=STORED / "knn.exercises"),
+    }
+    for name, table in tables.items():
+        yield from (f"column {place} of {name}: {column}" for place, column in enumerate(table))
+    yield from (f"key of info: {key}" for key in facts)
+    yield from (f"metric of evaluate: {metric}" for metric in evaluation.table["metric"])
+    for by in (None, "day"):
+        metrics = an.summarize(walk, by=by, steps=True)[["metric", "unit"]].to_numpy()
+        yield from (f"metric by {by or 'recording'}: {name}, {unit}" for name, unit in metrics)
+    reference = an.Cohort(STORED / "cohort").references["nhanes-hip"]
+    model = an.fit_exercises(motions.exercise_manifest(2), method="nb")
+    for result in (steps, timeline, evaluation, model, device, reference, alignment):
+        yield from members(type(result), OFFERED[type(result).__name__].split())
+
+
+def public():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", an.ActinormWarning)
+        return {*library(), *commands(typer.main.get_command(app), "actinorm"), *results()}
+
+
+def pinned():
+    return set(PINNED.read_text(encoding="utf-8").splitlines()) if PINNED.exists() else set()
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted(pinned() | public())) + "\n", encoding="utf-8")
