@@ -27,7 +27,7 @@ class Tables:
     record: dict
     central_percent: float = 95
 
-    def table(self, name, columns=None, _metrics=None):
+    def table(self, name, *, columns=None, metrics=None):
         table = getattr(self, name)
         texts = [one for one in table if pd.api.types.is_string_dtype(table[one].dtype)]
         return table.astype(dict.fromkeys(texts, "category"))[columns or list(table)]
