@@ -61,7 +61,9 @@ def follow(candidates: Candidates, odds: Floats, seconds: int) -> Floats:
 
     Somebody who has just plainly walked is on their feet, so weaker evidence counts near a bout.
     """
-    plain = ~np.isnan(_along_path(candidates, odds, seconds))
+    plain = ~np.isnan(cadence_hz := _along_path(candidates, odds, seconds))
+    if not plain.any():
+        return cadence_hz
     nearness = np.convolve(plain, _NEARBY)[len(_NEARBY) // 2 :][candidates.second]
     benefit = _BENEFIT * np.minimum(nearness / _PLAIN_S, 1)
     return _along_path(candidates, odds + benefit, seconds)
