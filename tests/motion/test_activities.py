@@ -202,3 +202,9 @@ def test_a_model_that_cannot_be_used(forest, tmp_path, change, cause):
             bad.writestr(name, content)
     with pytest.raises(an.InputError, match=cause):
         an.predict_activities(raw(doing("walking", 20)), model=tmp_path / "bad.model")
+
+
+def test_a_day_on_a_table_is_not_valid():
+    still = an.Acceleration.from_array(gait.rest(601 * 60, 12.5), rate_hz=12.5)
+    timeline = an.predict_activities(still)
+    assert (timeline.days["valid_day"].sum(), timeline.minutes["daily_percent"].count()) == (0, 0)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from actinorm import clock
 from actinorm.motion.activities.templates import known_rank
-from actinorm.motion.recognition.examples import Codes
+from actinorm.motion.recognition.examples import Codes, Flags
 from actinorm.motion.recognition.manifest import UNCLASSIFIED, UNKNOWN
 from actinorm.recording import Floats
 from actinorm.scoring.days import day_edges, day_labels
@@ -75,7 +75,7 @@ class Timeline:
         return pd.DataFrame(
             {
                 "day": np.repeat(np.array(day_labels(self._start, len(minutes))), len(names)),
-                "valid_day": np.repeat(totals >= self._valid_day_min, len(names)).astype(np.int64),
+                "valid_day": np.repeat(self._valid(minutes), len(names)).astype(np.int64),
                 "activity": names * len(minutes),
                 "minutes": minutes.ravel().round(2),
                 "percent": (100 * minutes / np.where(totals > 0, totals, np.nan)).ravel().round(2),
@@ -86,7 +86,7 @@ class Timeline:
     def minutes(self) -> pd.DataFrame:
         """`activity, minutes, percent, daily_percent`. The last is a mean over the valid days."""
         names, minutes = self._by_day()
-        valid = minutes[minutes.sum(axis=1) >= max(self._valid_day_min, 1e-9)]
+        valid = minutes[self._valid(minutes)]
         shares = 100 * valid / valid.sum(axis=1, keepdims=True)
         table = pd.DataFrame(
             {
@@ -106,7 +106,14 @@ class Timeline:
 
     @property
     def valid_days(self) -> int:
-        return int((self._by_day()[1].sum(axis=1) >= self._valid_day_min).sum())
+        return int(self._valid(self._by_day()[1]).sum())
+
+    def _valid(self, minutes: Floats) -> Flags:
+        """Only templates know non-wear. Otherwise, a day of one thing is a device on a table."""
+        totals = minutes.sum(axis=1)
+        unworn = (totals >= 600) & (minutes.max(axis=1) > 0.99 * totals)
+        enough = totals >= max(self._valid_day_min, 1e-9)
+        return np.asarray(enough if self._verdicts.by_interval else enough & ~unworn)
 
     def _by_day(self) -> tuple[list[str], Floats]:
         """The activities, and their minutes on each day."""

@@ -97,6 +97,7 @@ def _shuffled(examples: Examples, recipe: Recipe, shuffles: int) -> Trial:
         classifier = classifiers.train(recipe, examples.only(learnt))
         rows.append(tested)
         scores.append(classifier.scores(examples.features[tested]))
+    progress.report("", 1)
     labels = replace(examples, features=examples.features[:, :0]).only(np.concatenate(rows))
     joined = np.concatenate(scores)
     return replace(trial_of(SHUFFLED, labels, best_classes(joined), joined), leaks=True)

@@ -176,6 +176,7 @@ def seen_in(
             continue
         features = describe.described(joint, starts, recipe, versions or describe.copies(recipe))
         seen.append(Seen(one, joint.sensors, features, joint.clock.rate_hz))
+    progress.report("", 1)
     if irregular:
         findings.warnings.append(
             f"no repetitions were found, nor trimmed, in {rows_in_words(irregular)}"

@@ -88,6 +88,7 @@ def cross_scores(
         scores[rows] = classifier.scores(examples.features[rows])
         if inspect:
             inspect(classifier, examples.only(rows))
+    progress.report("", 1)
     return scores
 
 

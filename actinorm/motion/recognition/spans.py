@@ -60,8 +60,9 @@ def _span(
     if start and spelling.has_date(entry.start):
         undated, date = False, str(clock.after(start, start_s).date())
     end_s = seconds(entry.end, date) if entry.end else math.inf
-    if start and spelling.is_number(entry.start) and 0 < end_s - start_s < 1 < start_s / 30_000 < 2:
-        # No segment lasts under a second: these are a spreadsheet's days.
+    # No segment lasts under a second: these are a spreadsheet's days, from 1982 to 2064.
+    serial = spelling.is_number(entry.start) and 30_000 < start_s < 60_000
+    if start and serial and 0 < end_s - start_s < 1:
         days = (timedelta(seconds=round(day * DAY_S)) for day in (start_s, end_s))
         texts = ((clock.SPREADSHEET_ZERO + one).isoformat() for one in days)
         start_s, end_s = (seconds(text, "") for text in texts)

@@ -30,15 +30,16 @@ _GRID_HZ = np.exp(np.arange(np.log(SLOWEST_HZ), np.log(FASTEST_HZ) + _SPACING, _
 _NOT_WALKING = len(_GRID_HZ)
 # All in log odds. No one second decides much, and starting or stopping has a price.
 _SUREST = 3.0
-_BENEFIT = 3.0
-_NEARBY = np.bartlett(61)
-_PLAIN_S = 5
 _TO_SWITCH = 3.0
-_TO_SHIFT = 0.08
+# For each squared place on the grid: of a change of pace, and of lying off a candidate.
+_TO_SHIFT, _TO_MISS = 0.08, 0.15
 _FURTHEST_SHIFT = 6
-_TO_MISS = 0.15
+# The benefit of the doubt, in full once this many seconds of plain walking lie nearby.
+_BENEFIT, _PLAIN_S = 3.0, 5
+_NEARBY = np.bartlett(61)
 _POINTS_PER_STEP = 8
 _REACH_S = 0.75
+# A cycle at a bout's end must reach this share of its neighbours' size.
 _FAINTEST = 0.5
 
 
