@@ -204,8 +204,7 @@ def _moment(source: str, number: int, role: str, date: str, time: str, order: st
     if not spelling.has_date(time):
         if not date:
             raise InputError(source, f"row {number} has no date for {time[:30]!r}", _WRITE_IT)
-        # A spreadsheet's date comes with a midnight attached.
-        text = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) + " " + time
+        text = spelling.dated(date, time)
     (wall_us,), (offset_min,) = parse_stamps(pa.array([text]), order)
     # The parser would take 23:00-07:00 for a time with an offset.
     is_range = text != time and re.search(r"\d\s*-\s*\d", time)

@@ -172,7 +172,7 @@ def find_roles(table: Table, names: list[str], weights: str | None) -> dict[str,
 
 def _mostly_text(cells: list[str]) -> bool:
     """A column that starts empty may be remarks, and is judged no further than its first cells."""
-    present = [cell for cell in cells if not spelling.is_missing(cell)]
+    present = spelling.present(cells)
     return sum(map(spelling.is_number, present)) < len(present) / 2
 
 

@@ -58,6 +58,11 @@ def has_time_of_day(cell: str) -> bool:
     return bool(_TIME_OF_DAY.search(cell[:40]))
 
 
+def dated(date: str, time: str) -> str:
+    """Both as one stamp. A spreadsheet's date comes with a midnight attached."""
+    return re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) + " " + time
+
+
 def is_value(cell: str) -> bool:
     """A number, date or time, as opposed to a name or a remark."""
     if _NUMBER.fullmatch(cell) or _DATE.match(cell):  # the usual cases, quickly

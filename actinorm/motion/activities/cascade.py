@@ -41,10 +41,6 @@ class Stage:
     def outputs(self, described: Singles) -> Floats:
         return self.network.predict(described[:, self.features].astype(np.float64))
 
-    def targets(self, labels: Codes) -> Codes:
-        """The output that is right for each class: its own, or else the first, which is ONWARD."""
-        return np.asarray((labels[:, np.newaxis] == self.outcomes).argmax(axis=1))
-
 
 @dataclass(frozen=True, eq=False)
 class Cascade:
@@ -127,15 +123,19 @@ class Cascade:
         """Each stage alone, on the windows whose true class no earlier stage decides."""
         for stage in self.stages:
             size = len(stage.outcomes)
-            cells = stage.targets(examples.label) * size + stage.outputs(examples.features).argmax(
-                1
-            )
+            verdicts = stage.outputs(examples.features).argmax(axis=1)
+            cells = _targets(examples.label, stage.outcomes) * size + verdicts
             names = [
                 examples.classes[one] if one != ONWARD else "the rest" for one in stage.outcomes
             ]
             title = " / ".join(names) if size <= 3 else f"the last {size} classes"
             yield title, np.bincount(cells, minlength=size * size).reshape(size, size)
             examples = examples.only(~np.isin(examples.label, stage.outcomes))
+
+
+def _targets(labels: Codes, outcomes: Codes) -> Codes:
+    """The output that is right for each class: its own, or else the first, which is ONWARD."""
+    return np.asarray((labels[:, np.newaxis] == outcomes).argmax(axis=1))
 
 
 def _gated(examples: Examples, recipe: Recipe) -> int:
@@ -155,7 +155,7 @@ def _train_stage(examples: Examples, recipe: Recipe, plans: list[Plan], number: 
     rows = np.flatnonzero(~np.isin(examples.label, decided))
     rows = np.random.default_rng(recipe.seed).permutation(rows)[:_MOST_ROWS]
     features, outcomes = np.array(plan.features), np.array(plan.outcomes)
-    targets = (examples.label[rows, np.newaxis] == outcomes).argmax(axis=1)
+    targets = _targets(examples.label[rows], outcomes)
     values = examples.features[np.ix_(rows, features)].astype(np.float64)
     network = train_levenberg(
         values, targets, len(outcomes), plan.hidden, recipe.restarts, recipe.seed

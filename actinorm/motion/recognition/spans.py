@@ -96,8 +96,7 @@ def _elapsed_s(
     if start.tzinfo is None and re.search(r"\d:\d\d(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$", text):
         findings.warnings.append("its UTC offsets are ignored, as the recording has no zone (--tz)")
     if not spelling.has_date(text):
-        # A spreadsheet's date comes with a midnight attached.
-        text = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) + " " + text
+        text = spelling.dated(date, text)
     orders = ["ymd"] if shows_order(text) else [order] if order else possible_orders(text)
     readings = {one for one in (_after(start, text, order) for order in orders) if one == one}
     if len(readings) > 1:
