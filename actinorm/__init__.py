@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from actinorm.api.cohort import run_cohort
+    from actinorm.api.compare import compare
+    from actinorm.api.devices import evaluate_device, fit_device
+    from actinorm.api.recognition import evaluate_activities, evaluate_exercises
     from actinorm.cohort.folder import Cohort
-    from actinorm.cohort.run import run_cohort
     from actinorm.counts import to_counts
     from actinorm.devices.align import align_devices
-    from actinorm.devices.evaluate import evaluate_device
-    from actinorm.devices.fit import fit_device
     from actinorm.errors import (
         ActinormError,
         ActinormWarning,
@@ -22,22 +23,17 @@ if TYPE_CHECKING:
         MismatchError,
         OptionError,
     )
-    from actinorm.io import read
     from actinorm.io.overview import info
     from actinorm.measures.tables import describe, find_rest, label, summarize
-    from actinorm.motion.activities.evaluate import evaluate_activities
-    from actinorm.motion.activities.export import export_c
     from actinorm.motion.activities.fit import fit_activities
     from actinorm.motion.activities.predict import predict_activities
-    from actinorm.motion.exercises.evaluate import evaluate_exercises
     from actinorm.motion.exercises.fit import fit_exercises
     from actinorm.motion.exercises.predict import predict_exercises
     from actinorm.motion.steps import count_steps
-    from actinorm.norms.compare import compare
-    from actinorm.norms.comparison import Comparison
     from actinorm.norms.own import fit_reference
     from actinorm.norms.score import percentiles
     from actinorm.norms.verify import verify_reference
+    from actinorm.reading import read
     from actinorm.recording import Acceleration, Counts
 
 __all__ = [
@@ -45,7 +41,6 @@ __all__ = [
     "ActinormError",
     "ActinormWarning",
     "Cohort",
-    "Comparison",
     "Counts",
     "InputError",
     "MismatchError",
@@ -57,7 +52,6 @@ __all__ = [
     "evaluate_activities",
     "evaluate_device",
     "evaluate_exercises",
-    "export_c",
     "find_rest",
     "fit_activities",
     "fit_device",
@@ -81,31 +75,29 @@ _HOME = {
     "ActinormError": "errors",
     "ActinormWarning": "errors",
     "Cohort": "cohort.folder",
-    "Comparison": "norms.comparison",
     "Counts": "recording",
     "InputError": "errors",
     "MismatchError": "errors",
     "OptionError": "errors",
     "align_devices": "devices.align",
-    "compare": "norms.compare",
+    "compare": "api.compare",
     "count_steps": "motion.steps",
     "describe": "measures.tables",
-    "evaluate_device": "devices.evaluate",
-    "fit_activities": "motion.activities.fit",
-    "predict_activities": "motion.activities.predict",
-    "evaluate_activities": "motion.activities.evaluate",
-    "export_c": "motion.activities.export",
-    "fit_exercises": "motion.exercises.fit",
-    "predict_exercises": "motion.exercises.predict",
-    "evaluate_exercises": "motion.exercises.evaluate",
+    "evaluate_activities": "api.recognition",
+    "evaluate_device": "api.devices",
+    "evaluate_exercises": "api.recognition",
     "find_rest": "measures.tables",
-    "fit_device": "devices.fit",
+    "fit_activities": "motion.activities.fit",
+    "fit_device": "api.devices",
+    "fit_exercises": "motion.exercises.fit",
     "fit_reference": "norms.own",
     "info": "io.overview",
     "label": "measures.tables",
     "percentiles": "norms.score",
-    "read": "io",
-    "run_cohort": "cohort.run",
+    "predict_activities": "motion.activities.predict",
+    "predict_exercises": "motion.exercises.predict",
+    "read": "reading",
+    "run_cohort": "api.cohort",
     "summarize": "measures.tables",
     "to_counts": "counts",
     "verify_reference": "norms.verify",

@@ -92,6 +92,18 @@ def after(start: datetime, elapsed_s: float) -> datetime:
     return (start.astimezone(UTC) + timedelta(seconds=elapsed_s)).astimezone(start.tzinfo)
 
 
+def seconds_between(first: datetime, second: datetime) -> float:
+    """Elapsed time. Unless both zones are known, it is as the two clocks read."""
+    if first.tzinfo and second.tzinfo:
+        return (second.astimezone(UTC) - first.astimezone(UTC)).total_seconds()
+    return (second.replace(tzinfo=None) - first.replace(tzinfo=None)).total_seconds()
+
+
+def seconds_into(start: datetime, moment: datetime) -> float:
+    """Where a moment that someone wrote down lies in a recording: in its zone, unless it says."""
+    return seconds_between(start, moment.replace(tzinfo=moment.tzinfo or start.tzinfo))
+
+
 def labels(start: datetime | None, elapsed_s: NDArray[Any]) -> Any:
     """What a table shows for moments: local times, or the seconds if there is no clock."""
     return local_times(start, elapsed_s) if start else elapsed_s

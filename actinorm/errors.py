@@ -27,8 +27,7 @@ class ManifestError(InputError):
     """A manifest has mistakes. `problems` has a line for each, to mend all at once."""
 
     def __init__(self, source: str, problems: list[str]) -> None:
-        remedy = "mend them and run again (row 1 is the first under the header)"
-        super().__init__(source, f"it has {len(problems):,} problem(s)", remedy)
+        super().__init__(source, f"it has {len(problems):,} problem(s)", "mend them and run again")
         self.args = (source, problems)
         self.problems = problems
 
@@ -53,7 +52,9 @@ def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+_MOST_ALIKE = 3
 _silent = ContextVar("silent", default=False)
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 @contextmanager
@@ -66,16 +67,34 @@ def silenced() -> Iterator[None]:
         _silent.reset(token)
 
 
+@contextmanager
+def collecting() -> Iterator[list[str]]:
+    """Every warning issued within, after its source: for a result that rests on many files."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn(source: str, messages: Iterable[str]) -> None:
     """Issue each message as an ActinormWarning about `source`."""
     for message in () if _silent.get() else messages:
-        warnings.warn(one_line(f"{source}: {message}"), ActinormWarning, stacklevel=3)
+        text = one_line(f"{source}: {message}")
+        if (collected := _collected.get()) is not None:
+            collected.append(text)
+        warnings.warn(text, ActinormWarning, stacklevel=3)
 
 
-def choose(option: str, value: str, choices: Iterable[str]) -> str:
-    """Return `value` in lower case if it is one of `choices`; otherwise list them."""
-    valid = list(choices)
-    chosen = str(value).strip().lower()
-    if chosen not in valid:
-        raise OptionError(option, f"{value!r} is not known", f"choose from {', '.join(valid)}")
-    return chosen
+def gathered(messages: Iterable[str]) -> Iterator[str]:
+    """What many files warn of alike is said once."""
+    by_text: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        source, colon, text = message.partition(": ")
+        by_text.setdefault(colon + text, []).append(source)
+    for text, sources in by_text.items():
+        if text and len(sources) > _MOST_ALIKE:
+            yield f"{sources[0]} and {len(sources) - 1:,} other files{text}"
+        else:
+            yield from (source + text for source in sources)

@@ -4,21 +4,20 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from actinorm import clock, limits
-from actinorm.errors import InputError, MismatchError, OptionError, choose
+from actinorm.arrays import Flags, Floats
+from actinorm.errors import InputError, MismatchError, OptionError
+from actinorm.keywords import choose
 from actinorm.wearer import parse_site
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from actinorm.devices.model import DeviceModel
-
-Floats = NDArray[np.float64]
 
 AXES = ("axis1", "axis2", "axis3")
 CHANNELS = (*AXES, "vm")
@@ -104,6 +103,17 @@ class Chunk:
         return (self.first_sample + len(self)) / rate_hz
 
 
+class CountModel(Protocol):
+    """A learned device, as stages before `devices` see it. `counts` has Window and Tally."""
+
+    @property
+    def name(self) -> str: ...
+
+    def count_block(self, window: Any, lfe: bool) -> tuple[Floats, Any]: ...
+
+    def warnings(self, raw: "Acceleration", tally: Any, lfe: bool) -> list[str]: ...
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Acceleration:
     """Raw triaxial acceleration in g: metadata, and a stream that can be read many times.
@@ -123,7 +133,7 @@ class Acceleration:
     has_quaternion: bool = False
     calibrated: bool = False
     read_with: tuple[str, ...] = ()
-    model: "DeviceModel | None" = field(default=None, repr=False)
+    model: CountModel | None = field(default=None, repr=False)
     metadata: Metadata = Metadata()
 
     def __post_init__(self) -> None:
@@ -252,7 +262,7 @@ class Counts:
     def __len__(self) -> int:
         return len(next(iter(self.channels.values()), ()))
 
-    def missing(self) -> NDArray[np.bool_]:
+    def missing(self) -> Flags:
         """Which epochs lack a count on any channel."""
         return np.asarray(np.isnan(list(self.channels.values())).any(axis=0))
 
@@ -292,7 +302,7 @@ Recording = Acceleration | Counts
 RecordingOrPath = Recording | str | PathLike[str]
 
 
-def complete_rows(values: Floats) -> NDArray[np.bool_]:
+def complete_rows(values: Floats) -> Flags:
     """Which rows have a number in every column."""
     return np.asarray(np.isfinite(values).all(axis=1))
 

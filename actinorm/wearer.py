@@ -1,9 +1,12 @@
 """The words for who wore a device and where, however a file or a person spells them."""
 
+import math
 import re
 from datetime import date
+from numbers import Real
 
-from actinorm.errors import choose
+from actinorm.errors import OptionError
+from actinorm.keywords import choose
 
 SITES = ("hip", "wrist", "ankle", "thigh", "chest", "back", "arm", "pocket", "hand")
 SEXES = ("female", "male")
@@ -23,7 +26,9 @@ _SEX_WORDS = dict.fromkeys(
     ),
     "male",
 )  # fmt: skip
+ADULT_YEARS = 18
 OLDEST_YEARS = 120
+_CONFLICT = re.compile(r"the recording gives the (age|sex|site) as ")
 
 
 def site_in(text: str | None) -> str | None:
@@ -43,6 +48,27 @@ def parse_site(text: str) -> str:
 
 def parse_sex(text: str) -> str:
     return sex_in(text) or choose("--sex", text, SEXES)
+
+
+def parse_age(age: object) -> int:
+    """Completed years, as both cut-points and references go by them."""
+    if not isinstance(age, Real) or not 0 <= float(age) < OLDEST_YEARS + 1:
+        raise OptionError("--age", f"{age} is not an age", "give a number of years, like 35")
+    return math.floor(float(age))
+
+
+def conflict(name: str, given: float | str | None, stored: float | str | None) -> list[str]:
+    """A warning, if the user's age, sex or site overrules the recording's own."""
+    if given is None or stored is None:
+        return []
+    own, other = (one if isinstance(one, str) else math.floor(one) for one in (stored, given))
+    text = f"the recording gives the {name} as {own}, but {other} was given and is used"
+    return [text] * (own != other)
+
+
+def is_conflict(warnings: str) -> bool:
+    """Whether text holds a warning from `conflict`. A cohort's tables keep warnings as text."""
+    return bool(_CONFLICT.search(warnings))
 
 
 def age_in(years: float | None, born: date | None, on: date | None) -> float | None:

@@ -15,15 +15,15 @@ from scipy import ndimage, signal
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from actinorm.arrays import Floats, Singles
 from actinorm.counts.blocks import resample_block
-from actinorm.counts.windows import cut_windows
+from actinorm.counts.windows import Cutter
 from actinorm.io.bundle import write_bundle
-from actinorm.learning.forest import Singles
 from actinorm.learning.network import Network
 from actinorm.learning.train_classifier import train_classifier
 from actinorm.motion.steps.candidates import at_gait_rate, find_candidates
 from actinorm.motion.steps.gait import NETWORK_FILE, NETWORK_KIND
-from actinorm.recording import Acceleration, Findings, Floats
+from actinorm.recording import Acceleration, Findings
 from training import labelled, simulated_gait
 
 RATE_HZ = 30
@@ -76,7 +76,7 @@ def takes() -> list[Take]:
 
 
 def _at_30_hz(raw: Acceleration) -> Floats:
-    windows = cut_windows("", raw.stream(Findings()), raw.rate_hz)
+    windows = Cutter("", raw.rate_hz).windows(raw.stream(Findings()))
     seconds = [resample_block(one)[0].reshape(-1, RATE_HZ, 3)[one.own] for one in windows]
     xyz_g = np.concatenate(seconds).reshape(-1, 3)
     return np.asarray(xyz_g[~np.isnan(xyz_g[:, 0])])

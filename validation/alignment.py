@@ -44,7 +44,7 @@ def real_pairs(folder: Path) -> None:
         for epoch_s in (None, 1, 10, 60):
             try:
                 found = align_devices(device, at_epoch(reference, epoch_s))
-                result = found.to_frame().to_csv(index=False, header=False).strip()
+                result = found.table.to_csv(index=False, header=False).strip()
             except an.ActinormError:
                 result = "refused"
             print(f"{name}, epoch {epoch_s}: {result}")

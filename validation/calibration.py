@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from actinorm.norms.weights import effective_size, weighted_centiles
+from actinorm.cohort.survey import quantiles
+from actinorm.norms.weights import effective_size
 from reference_data import survey
 
 FOLDS = 10
@@ -136,7 +137,7 @@ def plot_curves(reference, metrics, sample, path):
         panel.plot(ages, curves, color="C0")
         for _, group in people.groupby(people["age_years"] // 2):
             values, weights = group[metric].to_numpy(), group["weight"].to_numpy()
-            median = weighted_centiles(values, weights, np.array([50.0]))
+            median = quantiles(values, weights, [50])
             panel.plot(group["age_years"].mean(), median, "k.")
         panel.set(title=f"{metric}, {sex}", ylim=(people[metric].min(), 1.15 * curves.max()))
     figure.savefig(path, dpi=65)

@@ -50,7 +50,7 @@ def openpack() -> None:
     print("| method | r, x | r, y | r, z | r, magnitude | total / reference |\n" + "|---" * 6 + "|")
     for number, (name, options) in enumerate(MODELS.items()):
         model = an.fit_device([first], **options)
-        table = an.evaluate_device([second], device=model).query("epoch_s == 1")
+        table = an.evaluate_device([second], device=model).table.query("epoch_s == 1")
         values = table.set_index(["method", "statistic", "channel"])["value"]
         baselines = {} if number else {"filter": "filter", "linear": "linear"}
         for title, method in (baselines | {name: model.label}).items():

@@ -8,7 +8,7 @@ import typer
 import actinorm
 from actinorm.cli import recognition
 from actinorm.cli.options import (
-    Flags,
+    FlagTable,
     Output,
     Report,
     SexCodes,
@@ -18,8 +18,8 @@ from actinorm.cli.options import (
     takes_reading,
     takes_recording,
 )
-from actinorm.cli.terminal import reporting, say
-from actinorm.errors import choose
+from actinorm.cli.terminal import reporting, say, say_notes
+from actinorm.keywords import choose
 
 if TYPE_CHECKING:
     from actinorm.recording import Recording
@@ -30,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_TRAINING: Flags = {
+_TRAINING: FlagTable = {
     "method": ("--method", str, "NAME", "forest, cascade or templates.  [default: forest]"),
     "window_s": ("--window", float, "S", "[default: 4; for templates, 120]"),
     "hop_s": ("--hop", float, "S", "Between windows.  [default: half of one; for templates, 2]"),
@@ -125,8 +125,7 @@ def predict(
         output,
         show_table,
     )
-    for note in timeline.notes[len(recording.metadata.notes) :]:
-        say("note", note)
+    say_notes(timeline.notes, recording)
     if not by:
         done = minutes[minutes["minutes"] > 0].sort_values("minutes", ascending=False)
         totals = (
@@ -188,5 +187,7 @@ def export_c(
     ] = Path("cascade.c"),
 ) -> None:
     """Write a cascade as C99 for a microcontroller."""
-    actinorm.export_c(model, output)
+    from actinorm.motion.activities import export
+
+    export.export_c(model, output)
     say("note", f"wrote {output} and {output.with_suffix('.h')}")

@@ -6,16 +6,25 @@ from typing import Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import SexCodes, WithSteps, option, takes_reading, takes_settings
+from actinorm.cli.options import (
+    DAILY,
+    Central,
+    References,
+    SexCodes,
+    Weights,
+    WithSteps,
+    option,
+    takes_reading,
+    takes_settings,
+)
 from actinorm.cli.terminal import EXIT_SOME_FAILED, say
+from actinorm.wearer import is_conflict
 
 _MOST_REASONS = 3
 
 
 @takes_reading
-@takes_settings(
-    "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
-)
+@takes_settings(*DAILY, "diary_date_order")
 def cohort(
     source: Annotated[
         Path,
@@ -31,46 +40,44 @@ def cohort(
     group: Annotated[
         str | None, option("--group", "COLUMN", "Compare people by this column.")
     ] = None,
+    baseline: Annotated[
+        str | None,
+        option(
+            "--baseline", "GROUP", "To set the others against.  [default: controls, or the largest]"
+        ),
+    ] = None,
     jobs: Annotated[
         int | None, option("--jobs", "N", "Local processes.  [default: all cores]")
     ] = None,
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Run on this Dask scheduler.")
     ] = None,
-    reference: Annotated[
-        list[str] | None,
-        option("--reference", "NAME_OR_FILE", "[default: all shipped ones that suit]"),
-    ] = None,
-    central: Annotated[
-        float, option("--central", "PERCENT", "The share who count as normal.")
-    ] = 95,
+    reference: References = None,
+    central: Central = 95,
     descriptors: Annotated[
         bool, typer.Option("--descriptors", help="Score the descriptors too.")
     ] = False,
     steps: WithSteps = False,
     sex_codes: SexCodes = None,
-    weights: Annotated[
-        str | None, option("--weights", "COLUMN", "Sampling weights, or none.")
-    ] = None,
-    birth_order: Annotated[
-        str | None, option("--birth-order", "ORDER", "dmy or mdy, for dates of birth.")
+    weights: Weights = None,
+    birth_date_order: Annotated[
+        str | None, option("--birth-date-order", "ORDER", "dmy or mdy, for dates of birth.")
     ] = None,
 ) -> None:
     """Summarise and score many people, into tables and a report."""
-    if settings.pop("diary"):
-        raise actinorm.OptionError("--diary", "each person has their own", "add a column `diary`")
     try:
         result = actinorm.run_cohort(
             source,
             folder,
             group=group,
+            baseline=baseline,
             reference=reference or None,
             central_percent=central,
             descriptors=descriptors,
             steps=steps,
             sex_codes=sex_codes,
             weights=weights,
-            birth_order=birth_order,
+            birth_date_order=birth_date_order,
             jobs=jobs,
             scheduler=scheduler,
             reading=reading,
@@ -79,7 +86,7 @@ def cohort(
     except KeyboardInterrupt:
         say("note", "interrupted; the same command resumes")
         raise
-    status = result.table("subjects", columns=["excluded", "not_scored", "warnings"])
+    status = result.compact("subjects", columns=["excluded", "not_scored", "warnings"])
     failed = len(result.failures)
     say(
         "note",
@@ -89,9 +96,7 @@ def cohort(
     for column, fate in (("excluded", "left out of the statistics"), ("not_scored", "not scored")):
         for reason, people in list(status[column].value_counts().items())[:_MOST_REASONS]:
             say("note", f"{people:,} {fate}: {reason}")
-    # The file and the manifest, or an option, disagree on who wore it or where.
-    conflicts = status["warnings"].astype("string").str.contains("the file says|the file gives the")
-    if overruled := int(conflicts.sum()):
+    if overruled := sum(map(is_conflict, status["warnings"].dropna())):
         where = f"see `warnings` in {folder / 'subjects.csv'}"
         say(
             "warning",

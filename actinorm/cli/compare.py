@@ -1,20 +1,20 @@
 """`compare`."""
 
-from pathlib import Path
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, takes_recording
-from actinorm.cli.terminal import say
+from actinorm.cli.options import Central, Output, References, Report, takes_recording
+from actinorm.cli.terminal import say_notes
 from actinorm.errors import one_line
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from actinorm.norms.comparison import Against, Comparison
+    from actinorm.api.compare import Comparison
+    from actinorm.norms.comparison import Against
     from actinorm.recording import Recording
 
 _FULL_WIDTH = 110
@@ -36,19 +36,9 @@ def compare(
         list[str] | None,
         typer.Option("--sex", metavar="SEX", help="female or male.  [default: the file's]"),
     ] = None,
-    reference: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME_OR_FILE",
-            help="A shipped reference or a .norms file.  [default: all shipped ones that suit]",
-        ),
-    ] = None,
-    central: Annotated[
-        float, typer.Option(metavar="PERCENT", help="The share of people who count as normal.")
-    ] = 95,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Also write a report to read or print.")
-    ] = None,
+    reference: References = None,
+    central: Central = 95,
+    report: Report = None,
     output: Output = None,
 ) -> None:
     """Place a person's activity among people of the same age and sex."""
@@ -66,10 +56,7 @@ def compare(
     if report:
         result.to_html(report)
     emit(result.table, output, lambda _table: _show(result))
-    of_reading = {note for recording in recordings for note in recording.metadata.notes}
-    for note in result.notes:
-        if not note.endswith(tuple(of_reading)):
-            say("note", note)
+    say_notes(result.notes, *recordings)
 
 
 def _show(result: "Comparison") -> None:
@@ -82,8 +69,9 @@ def _show(result: "Comparison") -> None:
             typer.echo(one_line(f"{who}, against {about.name}{provisional}") + "\n")
             _show_rows(against, result.central_percent)
     typer.echo(
-        f"lower to upper: the central {result.central_percent:g}% of the population."
-        "\nA flag is not a diagnosis.\n-o FILE writes every row; --report FILE.html draws them."
+        f"A flag is low or high outside the central {result.central_percent:g}% of the population."
+        "\nA flag is not a diagnosis. A dash is what the reference is too small to give."
+        "\n-o FILE writes every row; --report FILE.html draws them."
     )
 
 

@@ -8,7 +8,7 @@ from typer.core import TyperCommand
 
 import actinorm
 from actinorm.cli.options import Output, Report, check_destinations, takes_reading
-from actinorm.cli.terminal import reporting, say
+from actinorm.cli.terminal import reporting, say, say_facts, say_notes
 from actinorm.errors import OptionError
 
 if TYPE_CHECKING:
@@ -89,9 +89,8 @@ def align(
 
     check_destinations([device_file, reference_file, reading["device"]], {"output": output})
     alignment = actinorm.align_devices(*_read(device_file, reference_file, reading, reference_rate))
-    emit(alignment.to_frame(), output, _show_alignment)
-    for note in alignment.notes:
-        say("note", note)
+    emit(alignment.table, output, _show_alignment)
+    say_notes(alignment.notes)
 
 
 @app.command(cls=_TakesPairs)
@@ -157,10 +156,11 @@ def evaluate(
     output: Output = None,
 ) -> None:
     """Test the model in --device on other paired recordings."""
-    from actinorm.devices.evaluate import evaluate_opened, model_from
+    from actinorm.devices.evaluate import evaluate_opened
+    from actinorm.devices.presets import model_for
 
     check_destinations(_inputs(pairs, reading), {"output": output, "report": report})
-    model = model_from(reading["device"])
+    model = model_for(reading["device"])
     opened = _open(pairs, reading | {"device": model}, reference_rate)
     _present(evaluate_opened(opened, model), report, output)
 
@@ -200,10 +200,11 @@ def _present(assessment: "Assessment", report: Path | None, output: Path | None)
     from actinorm.cli.output import emit
 
     if report:
-        assessment.to_html(report)
+        from actinorm.report.device import write_device_report
+
+        write_device_report(report, assessment)
     emit(assessment.table, output, _show_agreement)
-    for name, fact in assessment.facts.items():
-        say("note", f"{name.lower()}: {fact}")
+    say_facts(assessment.facts)
     say("note" if assessment.beats_filter else "warning", assessment.verdict)
 
 

@@ -8,7 +8,7 @@ import typer
 import actinorm
 from actinorm.cli import recognition
 from actinorm.cli.options import (
-    Flags,
+    FlagTable,
     Output,
     Report,
     check_destinations,
@@ -18,8 +18,9 @@ from actinorm.cli.options import (
     takes_reading,
     takes_recording,
 )
-from actinorm.cli.terminal import reporting, say
-from actinorm.errors import OptionError, choose
+from actinorm.cli.terminal import reporting, say, say_notes
+from actinorm.errors import OptionError
+from actinorm.keywords import choose
 
 if TYPE_CHECKING:
     from actinorm.recording import Recording
@@ -30,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_TRAINING: Flags = {
+_TRAINING: FlagTable = {
     "task": ("--task", str, "TASK", "identify, grade, both, identify-correct or pooled.  "
              "[default: both, if the manifest has a quality]"),
     "method": ("--method", str, "NAME", "forest; or, on four statistics, knn, nb, nbk, svm, svml, "
@@ -69,11 +70,8 @@ def fit(
 def predict(
     recordings: "list[Recording]",
     model: Annotated[Path, option("--model", "MODEL", "A file from `exercises fit`.")],
-    sensor: Annotated[
-        list[str] | None,
-        option(
-            "--sensor", "NAME", "Each file's, in turn, like left_thigh.  [default: the model's]"
-        ),
+    sensors: Annotated[
+        str | None, option("--sensors", "LIST", "Each file's, like LT,RS.  [default: the model's]")
     ] = None,
     exercise: Annotated[str | None, option("--exercise", "NAME", "If it is known.")] = None,
     offsets: Annotated[
@@ -87,9 +85,9 @@ def predict(
     """Summarise a session: each set's exercise, repetitions and share that looked correct."""
     from actinorm.cli.output import emit, show_table
 
-    names = [name for given in sensor or () for name in given.split(",")]
+    names = sensors.split(",") if sensors else []
     if names and not len(names) == len(set(names)) == len(recordings):
-        raise OptionError("--sensor", f"there are {len(recordings)} file(s)", "name each once")
+        raise OptionError("--sensors", f"there are {len(recordings)} file(s)", "name each once")
     table = actinorm.predict_exercises(
         dict(zip(names, recordings, strict=True)) if names else recordings,
         model=model,
@@ -98,8 +96,7 @@ def predict(
         sync=sync,
     )
     emit(table, output, show_table)
-    for note in table.attrs["notes"]:
-        say("note", note)
+    say_notes(table.attrs["notes"], *recordings)
 
 
 @app.command()

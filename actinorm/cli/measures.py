@@ -5,8 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, WithSteps, numbers_in, takes_recording, takes_settings
-from actinorm.cli.terminal import say
+from actinorm.cli.options import (
+    DAILY,
+    DIARY,
+    Output,
+    WithSteps,
+    numbers_in,
+    takes_recording,
+    takes_settings,
+)
+from actinorm.cli.terminal import say_notes
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -26,19 +34,18 @@ def _emit(
     from actinorm.cli.output import emit
 
     emit(table, output, show)
-    for note in table.attrs["notes"][len(recording.metadata.notes) :]:
-        say("note", note)
+    say_notes(table.attrs["notes"], recording)
 
 
 @takes_recording
-@takes_settings("age", "rest", "cutpoints")
+@takes_settings("age", "rest", "cutpoints", *DIARY)
 def label(recording: "Recording", settings: Any, output: Output = None) -> None:
     """Label each minute with wear, sleep, rest and intensity."""
     _emit(actinorm.label(recording, **settings), recording, output)
 
 
 @takes_recording
-@takes_settings()
+@takes_settings(*DIARY)
 def rest(
     recording: "Recording",
     settings: Any,
@@ -68,7 +75,7 @@ def rest(
 
 
 @takes_recording
-@takes_settings("rest", "valid_day_min", "days")
+@takes_settings("rest", "valid_day_min", "days", *DIARY)
 def describe(
     recording: "Recording",
     settings: Any,
@@ -84,9 +91,7 @@ def describe(
 
 
 @takes_recording
-@takes_settings(
-    "age", "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
-)
+@takes_settings("age", *DAILY, *DIARY)
 def summarize(
     recording: "Recording",
     settings: Any,

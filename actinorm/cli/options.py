@@ -12,19 +12,36 @@ import typer
 from actinorm.errors import OptionError
 
 # For each of a function's keywords: its flag, type, placeholder and help.
-Flags = dict[str, tuple[str, Any, str, str]]
+FlagTable = dict[str, tuple[str, Any, str, str]]
 
 
 def option(flag: str, placeholder: str, text: str) -> Any:
     return typer.Option(flag, metavar=placeholder, help=text)
 
 
-Report = Annotated[Path | None, option("--report", "FILE.html", "Also write a report.")]
+Report = Annotated[
+    Path | None, option("--report", "FILE.html", "Also write a report to read or print.")
+]
 SexCodes = Annotated[str | None, option("--sex-codes", "CODES", "Like 1=male,2=female.")]
 Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Write to a .csv, .parquet or .json file.", metavar="FILE"),
 ]
+References = Annotated[
+    list[str] | None,
+    option(
+        "--reference",
+        "NAME_OR_FILE",
+        "A shipped one, or a .norms file.  [default: all shipped that suit]",
+    ),
+]
+Central = Annotated[
+    float, option("--central", "PERCENT", "The share of people who count as normal.")
+]
+Weights = Annotated[
+    str | None, option("--weights", "COLUMN", "The sampling weights, or none.  [default: weight]")
+]
+Epoch = Annotated[int, option("--epoch", "S", "Seconds per epoch.")]
 WithSteps = Annotated[bool, typer.Option("--steps", help="Count steps too, in raw recordings.")]
 
 _FILE = Annotated[
@@ -34,7 +51,7 @@ _FILES = Annotated[
     list[Path], typer.Argument(help="Recordings, raw or counts.", metavar="FILE...", readable=False)
 ]
 # The keywords of `actinorm.read`.
-_READING: Flags = {
+_READING: FlagTable = {
     "rate_hz": ("--rate", float, "HZ", "Samples per second, for a file that does not say."),
     "epoch_s": ("--file-epoch", int, "S", "Seconds per row, for counts without a time column."),
     "start": ("--start", str, "TIME", "When the recording began, like 2024-03-01T09:30:00."),
@@ -61,7 +78,7 @@ _READING: Flags = {
 
 
 # Likewise for the keywords of `actinorm.label` and its kin.
-_SCORING: Flags = {
+_SCORING: FlagTable = {
     "age": ("--age", float, "YEARS", "The wearer's age, which chooses the cut-points."),
     "wear": ("--wear", str, "RULE", "choi, troiano, zero-run or none; parameters follow a colon, "
              "like choi:shortest_min=60.  [default: troiano at the hip, else choi]"),
@@ -81,7 +98,9 @@ _SCORING: Flags = {
                  "be scaled up.  [default: 0.5]"),
     "lfe": ("--lfe", bool, "", "Count raw data with the low-frequency extension."),
 }  # fmt: skip
-_ALWAYS = ("wear", "sleep", "diary", "diary_date_order", "coverage", "lfe")
+_ALWAYS = ("wear", "sleep", "coverage", "lfe")
+DIARY = ("diary", "diary_date_order")
+DAILY = ("rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days")
 
 Command = Callable[..., None]
 
@@ -97,7 +116,7 @@ def takes_recording(command: Command) -> Command:
     supplied = "recordings" if several else "recording"
 
     def run(*, file: Path | list[Path], **arguments: Any) -> None:
-        from actinorm.io import read
+        from actinorm.reading import read
 
         files = file if isinstance(file, list) else [file]
         options = _reading(arguments)
@@ -127,7 +146,7 @@ def takes_settings(*names: str) -> Callable[[Command], Command]:
     return takes_flags("settings", wanted)
 
 
-def takes_flags(receiver: str, flags: Flags) -> Callable[[Command], Command]:
+def takes_flags(receiver: str, flags: FlagTable) -> Callable[[Command], Command]:
     """Give a command some options, which its parameter `receiver` gets as a dict."""
 
     def decorate(command: Command) -> Command:
@@ -149,7 +168,7 @@ def _own(command: Command, supplied: str) -> list[inspect.Parameter]:
     return [p.replace(kind=p.KEYWORD_ONLY) for p in parameters if p.name != supplied]
 
 
-def _flags(prefix: str, table: Flags) -> list[inspect.Parameter]:
+def _flags(prefix: str, table: FlagTable) -> list[inspect.Parameter]:
     return [
         inspect.Parameter(
             prefix + name,
@@ -183,7 +202,7 @@ def check_destinations(files: Sequence[Path | str | None], arguments: dict[str, 
     """Refuse an `output` or a `report` that cannot be written, or would replace an input."""
     for name in ("output", "report"):
         if destination := arguments.get(name):
-            from actinorm.io.write import TABLE_SUFFIXES, check_output
+            from actinorm.io.write import REPORT_SUFFIXES, TABLE_SUFFIXES, check_output
 
             others = [
                 arguments.get("diary"),
@@ -191,5 +210,5 @@ def check_destinations(files: Sequence[Path | str | None], arguments: dict[str, 
                 *(arguments.get("reference") or ()),
             ]
             inputs = [Path(given) for given in (*files, *others) if given]
-            suffixes = TABLE_SUFFIXES if name == "output" else (".html", ".htm")
+            suffixes = TABLE_SUFFIXES if name == "output" else REPORT_SUFFIXES
             check_output(destination, inputs, suffixes)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from actinorm.cli.options import check_destinations, option
-from actinorm.cli.terminal import say
+from actinorm.cli.terminal import say, say_facts
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from actinorm.api.recognition import Evaluation
     from actinorm.motion.recognition import manifest as manifests
-    from actinorm.motion.recognition.evaluation import Evaluation
     from actinorm.motion.recognition.model import Model
 
 TABLES = ("summary", "confusion", "roc")
@@ -80,8 +80,7 @@ def present(evaluation: "Evaluation", show: str, report: Path | None, output: Pa
         emit(evaluation.table, output, _show_summary)
     else:
         emit(getattr(evaluation, show), output)
-    for name, fact in evaluation.facts.items():
-        say("note", f"{name.lower()}: {fact}")
+    say_facts(evaluation.facts)
 
 
 def _show_summary(table: "pd.DataFrame") -> None:

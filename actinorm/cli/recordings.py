@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, takes_recording
-from actinorm.cli.terminal import say
+from actinorm.cli.options import Epoch, Output, takes_recording
+from actinorm.cli.terminal import say_notes
 from actinorm.errors import one_line
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def _gap_lines(gaps: list[dict[str, Any]]) -> list[str]:
 @takes_recording
 def counts(
     recording: "Recording",
-    epoch_s: Annotated[int, typer.Option("--epoch", metavar="S", help="Seconds per epoch.")] = 60,
+    epoch_s: Epoch = 60,
     lfe: Annotated[
         bool, typer.Option("--lfe", help="Use ActiGraph's low-frequency extension.")
     ] = False,
@@ -62,5 +62,4 @@ def counts(
 
     result = actinorm.to_counts(recording, epoch_s=epoch_s, lfe=lfe, threads=threads)
     emit(result.to_frame(), output)
-    for note in result.metadata.notes[len(recording.metadata.notes) :]:
-        say("note", note)
+    say_notes(result.metadata.notes, recording)

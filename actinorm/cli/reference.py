@@ -1,14 +1,20 @@
 """`actinorm reference`: list, show, fit, verify and score."""
 
-import inspect
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from actinorm.cli.options import Command, Output, takes_settings
-from actinorm.cli.terminal import reporting, say
-from actinorm.errors import OptionError
+from actinorm.cli.options import (
+    DAILY,
+    Central,
+    Output,
+    SexCodes,
+    Weights,
+    check_destinations,
+    takes_settings,
+)
+from actinorm.cli.terminal import reporting, say, say_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,8 +41,6 @@ _Table = Annotated[
 _NAME_HELP = "A shipped reference's name, or a .norms file."
 _Reference = Annotated[str, _text(_NAME_HELP, "NAME_OR_FILE")]
 _Metrics = Annotated[str | None, _text("Only these columns, with commas between.", "NAMES")]
-_SexCodes = Annotated[str | None, _text("What codes mean, like 1=male,2=female.", "MAP")]
-_DIARY_OPTIONS = ("diary", "diary_date_order")
 
 
 def list_references(output: Output = None) -> None:
@@ -45,7 +49,7 @@ def list_references(output: Output = None) -> None:
     from actinorm.norms.listing import overview_table
     from actinorm.norms.shipped import load_reference, shipped_files
 
-    _check(output, [])
+    check_destinations([], {"output": output})
     emit(overview_table(map(load_reference, shipped_files())), output, show_table)
 
 
@@ -60,7 +64,7 @@ def show(
     from actinorm.norms.listing import about_table, centile_table
     from actinorm.norms.shipped import load_reference
 
-    _check(output, [Path(reference)])
+    check_destinations([Path(reference)], {"output": output})
     loaded = load_reference(reference)
     if metric is None:
         emit(about_table(loaded), output, show_table)
@@ -78,23 +82,7 @@ def _show_centiles(table: "pd.DataFrame") -> None:
     show_table(table[narrow] if "sex" in table else table)
 
 
-def _without_diary(command: Command) -> Command:
-    """A diary belongs to one person, so its options are hidden here."""
-    hidden = Annotated[str | None, typer.Option(hidden=True)]
-    command.__annotations__ |= dict.fromkeys(_DIARY_OPTIONS, hidden)
-    command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [
-            one.replace(annotation=command.__annotations__[name])
-            for name, one in inspect.signature(command).parameters.items()
-        ]
-    )
-    return command
-
-
-@_without_diary
-@takes_settings(
-    "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days"
-)
+@takes_settings(*DAILY)
 def fit(
     table: _Table,
     output: Annotated[
@@ -106,13 +94,11 @@ def fit(
     device: Annotated[str | None, _text("The model that they wore.")] = None,
     credit: Annotated[str | None, _text("Whom to cite.")] = None,
     licence: Annotated[str | None, _text("The terms on which others may use it.")] = None,
-    site: Annotated[str | None, _text("Where it was worn: hip, wrist, ...", "WHERE")] = None,
-    unit: Annotated[str | None, _text("Whose counts.  [default: actigraph]", "MAKER")] = None,
+    site: Annotated[str | None, _text("Where it was worn: hip, wrist, ...", "SITE")] = None,
+    units: Annotated[str | None, _text("Whose counts.  [default: actigraph]", "MAKER")] = None,
     metrics: _Metrics = None,
-    sex_codes: _SexCodes = None,
-    weights: Annotated[
-        str | None, _text("The sampling weights, or none.  [default: weight]", "COLUMN")
-    ] = None,
+    sex_codes: SexCodes = None,
+    weights: Weights = None,
     pool_sexes: Annotated[
         bool | None,
         typer.Option("--pool-sexes/--by-sex", help="[default: pooled only with few people]"),
@@ -128,9 +114,6 @@ def fit(
     from actinorm.norms.store import SUFFIX
 
     check_output(output, [table_path(table)], [SUFFIX])
-    diary = [settings.pop(option) for option in _DIARY_OPTIONS]
-    if any(diary):
-        raise OptionError("--diary", "a reference cannot hold a diary", "leave the option out")
     reference = fit_reference(
         table,
         name=name or output.stem,
@@ -139,7 +122,7 @@ def fit(
         credit=credit,
         licence=licence,
         site=site,
-        unit=unit,
+        units=units,
         metrics=metrics,
         sex_codes=sex_codes,
         weights=weights,
@@ -148,15 +131,15 @@ def fit(
     )
     reference.save(output)
     people = " and ".join(f"{count:,} {sex}" for sex, count in reference.about.people.items())
-    fitted = len({metric for metric, _ in reference.centiles})
-    say("wrote", f"{output}: {fitted:,} metric(s), from {people}")
+    fitted = len(reference.metrics)
+    say("note", f"wrote {output}: {fitted:,} metric(s), from {people}")
 
 
 def verify(
     table: _Table,
     reference: _Reference,
     metrics: _Metrics = None,
-    sex_codes: _SexCodes = None,
+    sex_codes: SexCodes = None,
     output: Output = None,
 ) -> None:
     """Test whether a reference suits a local sample of 20 or more people."""
@@ -164,19 +147,19 @@ def verify(
     from actinorm.io.people import table_path
     from actinorm.norms.verify import verify_reference
 
-    _check(output, [table_path(table), Path(reference)])
+    check_destinations([table_path(table), Path(reference)], {"output": output})
     result = verify_reference(table, reference=reference, metrics=metrics, sex_codes=sex_codes)
     narrow = ["metric", "n", "low", "high", "p_value", "shift_z", "verdict"]
     emit(result, output, lambda whole: show_table(whole[narrow]))
-    _say_notes(result)
+    say_notes(result.attrs["notes"])
 
 
 def score(
     table: _Table,
     reference: _Reference,
     metrics: _Metrics = None,
-    sex_codes: _SexCodes = None,
-    central: Annotated[float, _text("The share of people that is normal.", "PERCENT")] = 95,
+    sex_codes: SexCodes = None,
+    central: Central = 95,
     output: Output = None,
 ) -> None:
     """Percentile, z and flag for values that you already have, row for row."""
@@ -184,24 +167,12 @@ def score(
     from actinorm.io.people import table_path
     from actinorm.norms.score import percentiles
 
-    _check(output, [table_path(table), Path(reference)])
+    check_destinations([table_path(table), Path(reference)], {"output": output})
     result = percentiles(
         table, reference=reference, metrics=metrics, sex_codes=sex_codes, central_percent=central
     )
     emit(result, output)
-    _say_notes(result)
-
-
-def _check(output: Path | None, inputs: list[Path]) -> None:
-    from actinorm.io.write import TABLE_SUFFIXES, check_output
-
-    if output:
-        check_output(output, inputs, TABLE_SUFFIXES)
-
-
-def _say_notes(result: "pd.DataFrame") -> None:
-    for note in result.attrs["notes"]:
-        say("note", note)
+    say_notes(result.attrs["notes"])
 
 
 app.command("list")(reporting(list_references))

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import actinorm
-from actinorm.cli.options import Output, takes_recording
-from actinorm.cli.terminal import say
-from actinorm.errors import choose
+from actinorm.cli.options import Epoch, Output, takes_recording
+from actinorm.cli.terminal import say, say_notes
+from actinorm.keywords import choose
 
 if TYPE_CHECKING:
     from actinorm.recording import Recording
@@ -23,7 +23,7 @@ def steps(
             help="gait, for free living; or, for one walk, peaks, accel-fft, gyro-fft or esprit.",
         ),
     ] = "gait",
-    epoch_s: Annotated[int, typer.Option("--epoch", metavar="S", help="Seconds per epoch.")] = 60,
+    epoch_s: Epoch = 60,
     by: Annotated[
         str | None,
         typer.Option(metavar="day|bout", help="Give days or walking bouts, with their cadence."),
@@ -39,6 +39,7 @@ def steps(
         emit(counted.days, output, lambda days: show_table(days.rename(columns=_heading)))
     else:
         emit(counted.bouts if by else counted.table, output, show_table if by else None)
+    say_notes(counted.notes, recording)
     say("note", f"{counted.total:,} steps in all, and {len(counted.bouts):,} walking bout(s)")
 
 

@@ -6,23 +6,24 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from actinorm import progress
-from actinorm.errors import ActinormError, ActinormWarning, OptionError, one_line
+from actinorm.errors import ActinormError, ActinormWarning, OptionError, gathered, one_line
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+    from actinorm.recording import Recording
 
 EXIT_BAD_INPUT = 1
 EXIT_BAD_USAGE = 2
 EXIT_SOME_FAILED = 3
 # Quick work finishes before a bar would be worth its flicker.
 _QUIET_S = 0.5
-_MOST_ALIKE = 3
 _COMPILING = "compiling for this machine takes some seconds, and is kept for later runs"
 
 
@@ -70,17 +71,16 @@ def say(kind: str, message: object) -> None:
     print(f"{kind}: {one_line(str(message))}", file=sys.stderr)
 
 
-def _gathered(messages: Iterable[str]) -> Iterator[str]:
-    """What many files warn of alike is said once."""
-    by_text: dict[str, list[str]] = {}
-    for message in messages:
-        source, colon, text = message.partition(": ")
-        by_text.setdefault(colon + text, []).append(source)
-    for text, sources in by_text.items():
-        if text and len(sources) > _MOST_ALIKE:
-            yield f"{sources[0]} and {len(sources) - 1:,} other files{text}"
-        else:
-            yield from (source + text for source in sources)
+def say_notes(notes: Iterable[str], *recordings: "Recording") -> None:
+    """But not those made while opening the recordings, which `info` lists."""
+    of_opening = tuple(note for recording in recordings for note in recording.metadata.notes)
+    for note in notes:
+        if not note.endswith(of_opening):
+            say("note", note)
+
+
+def say_facts(facts: Mapping[str, str]) -> None:
+    say_notes(f"{name.lower()}: {fact}" for name, fact in facts.items())
 
 
 def reporting(command: Callable[..., None]) -> Callable[..., None]:
@@ -122,7 +122,7 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             progress.on_compiling.clear()
         if compiled.is_set() and not sys.stderr.isatty():
             say("note", _COMPILING)
-        for message in _gathered(dict.fromkeys(str(warning.message) for warning in caught)):
+        for message in gathered(str(warning.message) for warning in caught):
             say("warning", message)
         if ending:
             raise ending

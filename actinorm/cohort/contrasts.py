@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtr
 
+from actinorm.arrays import Floats
 from actinorm.cohort import survey
 from actinorm.cohort.sample import MOST_GROUPS, Grouping, Sample
 from actinorm.cohort.survey import Design, Estimate, Rows
-from actinorm.recording import Floats
 
 FEWEST_PEOPLE = 5
 _BASELINES = ("control", "controls", "healthy", "placebo", "reference", "normal")
@@ -39,14 +39,16 @@ def obstacle(grouping: Grouping) -> str:
     """Why the groups cannot be compared at all; empty if they can."""
     if (groups := len(grouping.names)) > MOST_GROUPS:
         return f"there are {groups:,} groups, and at most {MOST_GROUPS} are compared"
+    if groups and grouping.baseline not in (None, *grouping.names):
+        return f"nobody in the baseline group, {grouping.baseline}, is included"
     return {0: "no included person has a group", 1: "there is only one group"}.get(groups, "")
 
 
 def baseline_of(grouping: Grouping) -> str:
-    """A group that is named as controls are, or else the largest."""
+    """The one chosen, or a group that is named as controls are, or else the largest."""
     named = {name.casefold(): name for name in grouping.names}
     largest = grouping.names[int(np.bincount(grouping.codes[grouping.codes >= 0]).argmax())]
-    return next((named[name] for name in _BASELINES if name in named), largest)
+    return grouping.baseline or next((named[name] for name in _BASELINES if name in named), largest)
 
 
 def contrasts(sample: Sample, grouping: Grouping, rows: Rows, values: Floats) -> list[Contrast]:

@@ -10,8 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from actinorm.errors import InputError, choose
+from actinorm.errors import InputError
 from actinorm.io.cohort_record import RECORD, read_record
+from actinorm.keywords import choose
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference
 
@@ -39,7 +40,7 @@ class Cohort:
         """The versions and settings of the run."""
         return read_record(Path(self.folder))
 
-    def table(
+    def compact(
         self,
         name: str,
         *,
@@ -86,6 +87,10 @@ class Cohort:
     @property
     def group(self) -> str | None:
         return str(self.record["group"]) if self.record["group"] else None
+
+    @property
+    def baseline(self) -> str | None:
+        return self.record.get("baseline")
 
     @property
     def central_percent(self) -> float:

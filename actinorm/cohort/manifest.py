@@ -1,6 +1,5 @@
 """A manifest as people type it. All of it is checked, and every problem is listed together."""
 
-import math
 import re
 from collections import Counter
 from datetime import date, timedelta
@@ -10,7 +9,6 @@ from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from actinorm import clock
 from actinorm.cohort.members import Member, Roster, ids_of
@@ -21,13 +19,19 @@ from actinorm.io.sheet import (
     FILE_NAMES,
     Sheet,
     existing_file,
+    listed_data,
     raise_problems,
     sexes_of,
     within,
     without_records,
 )
-from actinorm.io.table.date_order import ambiguous_date, possible_orders, shows_order
-from actinorm.io.table.stamp_text import parse_stamps
+from actinorm.io.table.date_order import (
+    ambiguous_date,
+    fitting_orders,
+    possible_orders,
+    shows_order,
+)
+from actinorm.io.table.stamp_text import parse_moment
 from actinorm.recording import Findings
 from actinorm.wearer import OLDEST_YEARS, parse_site
 
@@ -59,17 +63,14 @@ def read_manifest(
     manifest, records = without_records(manifest)
     sheet = _open(manifest, weights, findings)
     files = sheet.cells["file"]
-    data = [
-        records[row] if row in records else existing_file(sheet, row + 1, "file", cell, folder)
-        for row, cell in enumerate(files)
-    ]
+    data = listed_data(sheet, records, folder)
     diaries = [
         existing_file(sheet, row, "diary", cell, folder) if cell else None
-        for row, cell in enumerate(sheet.cells.get("diary", [""] * sheet.rows), 1)
+        for row, cell in sheet.numbered("diary")
     ]
     facts = {
         "id": _ids(sheet, files),
-        "age_years": sheet.parsed("age", within(0, OLDEST_YEARS, "years")),
+        "age_years": sheet.parsed("age", within(0, OLDEST_YEARS, "years, or leave it empty")),
         "born": _births(sheet, date_order),
         "sex": sexes_of(sheet, sex_codes),
         "site": sheet.parsed("site", _wear_site),
@@ -96,7 +97,7 @@ def read_manifest(
 
 def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings) -> Sheet:
     try:
-        table = people.open_people(manifest, findings)
+        table = people.open_list(manifest, findings)
     except InputError as error:
         if "any known format" not in error.cause:
             raise
@@ -121,7 +122,7 @@ def _open(manifest: Path | pd.DataFrame, weights: str | None, findings: Findings
     keys = {column: roles.get(column, name) for column, name in enumerate(names) if name}
     cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
     titles = {key: names[column] for column, key in keys.items()}
-    return Sheet(table.source, cells, titles, len(cells["file"]))
+    return Sheet(table.source, cells, titles, table.row_numbers(len(cells["file"])))
 
 
 def _ids(sheet: Sheet, files: list[str]) -> list[str]:
@@ -129,7 +130,7 @@ def _ids(sheet: Sheet, files: list[str]) -> list[str]:
     if "id" not in sheet.cells and len(set(ids)) < len(ids):
         ids = [str(row) for row in range(1, len(ids) + 1)]
     first_rows: dict[str, int] = {}
-    for row, name in enumerate(ids, 1):
+    for row, name in zip(sheet.row_numbers, ids, strict=True):
         if not name and "id" in sheet.cells:
             sheet.problems.append((row, "it has no id; fill it in"))
         elif first_rows.setdefault(name, row) != row:
@@ -156,20 +157,17 @@ def _births(sheet: Sheet, order: str | None) -> list[date | None]:
         return [None] * sheet.rows
     typed = [cell for cell in sheet.cells["born"] if not shows_order(cell)]
     orders = [order] if order else possible_orders(typed[0]) if typed else ["ymd"]
-    readings = {one: parse_stamps(pa.array(typed, pa.string()), one).wall_us for one in orders}
-    most = max(np.isfinite(us).sum() for us in readings.values())
-    orders = [one for one in orders if np.isfinite(readings[one]).sum() == most]
-    if not np.array_equal(readings[orders[0]], readings[orders[-1]], equal_nan=True):
-        error = ambiguous_date(sheet.source, typed[0], orders)
-        sheet.problems.append((0, f"{error.cause}; {error.remedy}".replace("--date", "--birth")))
+    orders = list(fitting_orders(typed, orders))
+    if len(orders) > 1:
+        sheet.refuse(ambiguous_date(sheet.source, typed[0], orders, "--birth-date-order"))
 
     def parse(cell: str) -> date:
         if re.fullmatch(r"\d{5}([.,]0+)?", cell):  # a spreadsheet's day number
             return clock.SPREADSHEET_ZERO.date() + timedelta(days=int(cell[:5]))
-        wall_us = parse_stamps(pa.array([cell]), orders[0]).wall_us[0]
-        if math.isnan(wall_us) or not re.search(r"\d{4}", cell):
+        born = parse_moment(cell, orders[0])
+        if born is None or not re.search(r"\d{4}", cell):
             raise ValueError("write it like 1980-03-27, with all four digits of the year")
-        return (clock.UNIX_EPOCH + timedelta(microseconds=wall_us)).date()
+        return born.date()
 
     return sheet.parsed("born", parse)
 
@@ -194,7 +192,7 @@ def _design(sheet: Sheet, weights: str | None) -> _Columns:
         if role in sheet.cells:
             columns[role] = sheet.parsed(role, lambda cell: re.sub(r"\.0+$", "", cell))
     for role in columns:
-        for row, cell in enumerate(sheet.cells[role], 1):
+        for row, cell in sheet.numbered(role):
             if spelling.is_missing(cell):
                 sheet.problems.append((row, f"it has no {role}; fill it in, or drop the column"))
     return columns
@@ -215,7 +213,7 @@ def _body(sheet: Sheet) -> _Columns:
     heights, masses = sheet.parsed("height", height_m), sheet.parsed("mass", within(2, 700, "kg"))
     pairs = zip(heights, masses, strict=True)
     indices = [mass / height**2 if height and mass else None for height, mass in pairs]
-    for row, bmi in enumerate(indices, 1):
+    for row, bmi in zip(sheet.row_numbers, indices, strict=True):
         if bmi and not _BMI_RANGE[0] <= bmi <= _BMI_RANGE[1]:
             sheet.problems.append((row, f"its BMI would be {bmi:.0f}; give kg, and cm or m"))
     return {"bmi": indices}

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats
 from actinorm.cohort.bmi import BMI_GROUPS
 from actinorm.cohort.survey import Design, Rows, design_of
 from actinorm.measures.metrics import HEADLINES, METRICS
-from actinorm.recording import ACTIGRAPH, Floats
+from actinorm.recording import ACTIGRAPH
 
 Texts = NDArray[np.object_]
 BMI_COLUMN = "bmi_group"
@@ -39,6 +40,8 @@ class Grouping:
     column: str
     names: list[str]
     codes: Rows
+    # The one that the user chose to set the others against.
+    baseline: str | None = None
 
     def split(self, rows: Rows) -> Iterator[tuple[str, Rows]]:
         codes = self.codes[rows]
@@ -86,9 +89,9 @@ def sample_of(subjects: pd.DataFrame) -> Sample:
     )
 
 
-def groupings(sample: Sample, group: str | None) -> list[Grouping]:
+def groupings(sample: Sample, group: str | None, baseline: str | None = None) -> list[Grouping]:
     """The user's, then the BMI groups if anyone has one."""
-    found = [_grouping(sample, group)] if group else []
+    found = [replace(_grouping(sample, group), baseline=baseline)] if group else []
     if group != BMI_COLUMN and (by_bmi := _grouping(sample, BMI_COLUMN)).names:
         found.append(by_bmi)
     return found

@@ -4,18 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.cohort import survey
 from actinorm.cohort.sample import Sample, numbers, texts
 from actinorm.cohort.survey import Design, Estimate, Rows
-from actinorm.measures.metrics import HEADLINES, METRICS
+from actinorm.measures.metrics import METRICS, headlines_among
 from actinorm.norms.centiles import FLAGS, Centiles
 from actinorm.norms.reference import Reference
-from actinorm.recording import Floats
 
 SCORE_COLUMNS = ["id", "reference", "metric", "value", "z", "flag"]
-_MOST_WITHOUT_HEADLINES = 12
 # Each age and sex is stood for by a thousand equally likely values.
 _GRID_PERCENT = (np.arange(1_000) + 0.5) / 10
 
@@ -36,7 +34,7 @@ class Ranked:
     cell: Rows
     cells: list[tuple[Centiles, float]]
 
-    def only(self, chosen: NDArray[np.bool_]) -> "Ranked":
+    def only(self, chosen: Flags) -> "Ranked":
         names = ("rows", "values", "z", "side", "cell")
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
@@ -64,7 +62,7 @@ def ranked_measures(sample: Sample, reference: Reference, scores: pd.DataFrame) 
     """The headline measures, or failing those the first named ones. Times of day have no mean."""
     offered = {metric for metric, _ in reference.centiles} & set(scores["metric"].unique())
     named = [name for name, one in METRICS.items() if name in offered and one.unit != "clock hour"]
-    chosen = [name for name in HEADLINES if name in named] or named[:_MOST_WITHOUT_HEADLINES]
+    chosen = headlines_among(named)
     found = (_ranked(sample, reference, name, scores[scores["metric"] == name]) for name in chosen)
     return [one for one in found if len(one.rows)]
 

@@ -37,8 +37,8 @@ def group_means(cohort: Cohort) -> pd.DataFrame:
     Rows with an empty `grouping` are for everyone. Sites, count units and cut-points are never
     pooled. `people` is unweighted, and intervals are 95%.
     """
-    sample = sample_of(cohort.table("subjects"))
-    return means_table(sample, groupings(sample, cohort.group))
+    sample = sample_of(cohort.compact("subjects"))
+    return means_table(sample, groupings(sample, cohort.group, cohort.baseline))
 
 
 def group_differences(cohort: Cohort) -> pd.DataFrame:
@@ -47,8 +47,8 @@ def group_differences(cohort: Cohort) -> pd.DataFrame:
     `q` is Benjamini and Hochberg's, over all the rows of a grouping. Where no model can be fitted,
     the numbers are missing and `note` says why.
     """
-    sample = sample_of(cohort.table("subjects"))
-    return differences_table(sample, groupings(sample, cohort.group))
+    sample = sample_of(cohort.compact("subjects"))
+    return differences_table(sample, groupings(sample, cohort.group, cohort.baseline))
 
 
 def means_table(sample: Sample, by: list[Grouping]) -> pd.DataFrame:

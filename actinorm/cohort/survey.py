@@ -13,7 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv, stdtrit
 
-from actinorm.recording import Floats
+from actinorm.arrays import Flags, Floats
+from actinorm.norms.weights import effective_size, variance_by_psus
 
 Rows = NDArray[np.intp]
 _UPPER_TAIL = 0.975
@@ -73,15 +74,10 @@ def design_of(people: pd.DataFrame) -> Design:
 
 
 def variance(design: Design, rows: Rows, influence: Floats) -> float:
-    """Of an estimate whose error is, to first order, the sum of its people's `influence`.
-
-    A stratum with one PSU is measured against the mean of all PSUs, which errs on the wide side.
-    """
-    strata, psus = design.stratum_of_psu, design.psus_by_stratum
-    totals = np.bincount(design.psu[rows], influence, minlength=len(strata))
-    centres = np.where(psus > 1, np.bincount(strata, totals) / psus, totals.mean())
-    factors = psus / np.maximum(psus - 1, 1)
-    return float(np.sum(factors[strata] * (totals - centres[strata]) ** 2))
+    """Of an estimate whose error is, to first order, the sum of its people's `influence`."""
+    return float(
+        variance_by_psus(influence[np.newaxis], design.psu[rows], design.stratum_of_psu)[0]
+    )
 
 
 def psus_of(design: Design, rows: Rows) -> Rows:
@@ -113,7 +109,7 @@ def mean(design: Design, rows: Rows, values: Floats) -> Estimate:
     return with_interval(centre, se, freedom)
 
 
-def percent(design: Design, rows: Rows, chosen: NDArray[np.bool_]) -> Estimate:
+def percent(design: Design, rows: Rows, chosen: Flags) -> Estimate:
     """The weighted share of `rows` that is `chosen`, with Clopper and Pearson's interval.
 
     Under a design it is Korn and Graubard's: the same, for the effective number of people, which
@@ -128,9 +124,8 @@ def percent(design: Design, rows: Rows, chosen: NDArray[np.bool_]) -> Estimate:
             return Estimate(100 * share)
         freedom = np.array([people - 1, degrees_of_freedom(design, rows)])
         simple, designed = stdtrit(freedom, _UPPER_TAIL)
-        weight = design.weight[rows]
         # A share of 0 or 1 has no variance to go by, so only the weights' spread is known.
-        effective = weight.sum() ** 2 / np.sum(weight**2)
+        effective = effective_size(design.weight[rows])
         if found.se > 0:
             effective = share * (1 - share) / found.se**2
         people = min(people, float(effective * (simple / designed) ** 2))

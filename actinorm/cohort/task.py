@@ -1,33 +1,32 @@
 """One person's work. It runs in a worker, and gives plain values that JSON can hold."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
 
-import actinorm
-from actinorm import clock, errors
+from actinorm import __version__, clock, errors
 from actinorm.cohort.members import Member
-from actinorm.compute import limited_to_one_thread
-from actinorm.counts import to_counts
-from actinorm.errors import ActinormError, InputError
-from actinorm.io import read
+from actinorm.errors import ActinormError, InputError, MismatchError
+from actinorm.measures.counted import Counted, count_for
 from actinorm.measures.faults import FAULTY_SENSOR, sensor_fault
 from actinorm.measures.metrics import descriptor_parts
-from actinorm.measures.pipeline import Scored, fullest_channel, whole_minutes
-from actinorm.measures.settings import Settings, score_with
+from actinorm.measures.pipeline import Scored, fullest_channel, score
+from actinorm.measures.settings import Settings, settled
 from actinorm.measures.steps import with_steps
 from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.measures.tables import day_values, summary_warnings
 from actinorm.measures.wall_clock import wall_minutes
-from actinorm.norms.compare import compare_one
+from actinorm.norms.compare import compare_one, usable_protocols
 from actinorm.norms.comparison import COLUMNS
+from actinorm.norms.person import Person, identify
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_for
+from actinorm.reading import read
 from actinorm.recording import Acceleration, Counts, Findings, Metadata, Recording
-from actinorm.wearer import age_in
+from actinorm.threads import limited_to_one_thread
+from actinorm.wearer import age_in, conflict
 
 # A person's row, and their rows of the other tables by column; or `failure`, a cause and a remedy.
 Result = dict[str, Any]
@@ -43,7 +42,7 @@ class Job:
     central_percent: float
     descriptors: bool
     steps: bool = False
-    version: str = actinorm.__version__
+    version: str = __version__
 
 
 def failure(cause: str, remedy: str) -> Result:
@@ -51,9 +50,9 @@ def failure(cause: str, remedy: str) -> Result:
 
 
 def process(member: Member, job: Job) -> Result:
-    if job.version != actinorm.__version__:
+    if job.version != __version__:
         return failure(
-            f"its worker has actinorm {actinorm.__version__}, not {job.version}",
+            f"its worker has actinorm {__version__}, not {job.version}",
             "install the same version everywhere",
         )
     try:
@@ -75,12 +74,14 @@ def _process(member: Member, job: Job) -> Result:
     recording = replace(recording, metadata=metadata)
     recording, daily_steps = with_steps(recording, findings, wanted=job.steps)
     settings = cast(Settings, job.settings | {"diary": member.diary})
-    if isinstance(recording, Acceleration) and _counts_serve_for_all(job):
-        recording = whole_minutes(to_counts(recording, epoch_s=1))
-    scored = score_with(recording, settings, findings, intensity=True)
+    protocol, age_years, diary = settled(recording, settings, findings, intensity=True)
+    placing = _placing(metadata, job)
+    others = [] if isinstance(placing, str) else usable_protocols(recording, *placing)
+    counted = count_for(recording, [protocol, *others])
+    scored = score(counted, protocol, age_years, findings, diary)
     summary = summarize_scored(scored, daily_steps(scored))
     findings.warnings += summary_warnings(scored, summary)
-    scores, not_scored = _scores(recording, job, findings)
+    scores = placing if isinstance(placing, str) else _scores(counted, *placing, job, findings)
     bounds = scored.protocol.cut_points
     warnings = dict.fromkeys([*scored.counts.metadata.warnings, *findings.warnings])
     subject = {
@@ -90,12 +91,12 @@ def _process(member: Member, job: Job) -> Result:
         "count_unit": scored.protocol.unit,
         "cutpoints": bounds[0].name if bounds else None,
         "excluded": _exclusion(scored),
-        "not_scored": not_scored,
+        "not_scored": scores if isinstance(scores, str) else None,
         "warnings": " | ".join(warnings) or None,
     }
     return {
         "subjects": subject | {name: _plain(value) for name, value in summary.values.items()},
-        "scores": scores,
+        "scores": {} if isinstance(scores, str) else scores,
         "days": _days(scored, summary),
         "profiles": _profile(scored),
     }
@@ -106,14 +107,6 @@ def _exclusion(scored: Scored) -> str | None:
         return FAULTY_SENSOR
     fewest = scored.protocol.fewest_valid_days
     return f"under {fewest} valid days" if scored.labels.valid_days.sum() < fewest else None
-
-
-def _counts_serve_for_all(job: Job) -> bool:
-    """Then a raw file is decoded once, and not once for the summary and again for the scores."""
-    protocols = [_reference(name, job.descriptors).protocol for name in job.references]
-    enmo = "hildebrand" in str(job.settings.get("cutpoints")).lower()
-    enmo |= any(one.channel == "enmo" for protocol in protocols for one in protocol.cut_points)
-    return not (enmo or job.settings.get("lfe") or any(protocol.lfe for protocol in protocols))
 
 
 def _read(member: Member, job: Job) -> Recording:
@@ -139,14 +132,8 @@ def _with_wearer(recording: Recording, member: Member, findings: Findings) -> Me
                 "its start and the date of birth give no age",
                 "check both, or give the age in the manifest",
             )
-    for name, given, stored in (
-        ("age", age_years and math.floor(age_years), metadata.age_years),
-        ("sex", member.sex, metadata.sex),
-    ):
-        if given is not None and stored not in (None, given):
-            findings.warnings.append(
-                f"the file gives the {name} as {stored}, the manifest as {given}"
-            )
+    findings.warnings += conflict("age", age_years, metadata.age_years)
+    findings.warnings += conflict("sex", member.sex, metadata.sex)
     return replace(
         metadata,
         age_years=metadata.age_years if age_years is None else age_years,
@@ -168,29 +155,33 @@ def _reference(name: str, descriptors: bool) -> Reference:
     )
 
 
-def _scores(
-    recording: Recording, job: Job, findings: Findings
-) -> tuple[dict[str, list[Any]], str | None]:
-    metadata = recording.metadata
+def _placing(metadata: Metadata, job: Job) -> tuple[Person, list[Reference]] | str:
+    """Who this is and the references to try, or why there are none."""
     facts = {"age": metadata.age_years, "sex": metadata.sex, "site": metadata.site}
     if unknown := [name for name, value in facts.items() if value is None]:
-        return {}, "no " + " or ".join(unknown)
+        return "no " + " or ".join(unknown)
+    person = identify(metadata, None, None, None, Findings())
     try:
-        names = job.references or [one.about.name for one in shipped_for("", str(metadata.site))]
-        references = [_reference(name, job.descriptors) for name in names]
+        names = job.references or [one.about.name for one in shipped_for("", person.site)]
+    except MismatchError as refusal:
+        return refusal.cause
+    references = (_reference(name, job.descriptors) for name in names)
+    return person, [one for one in references if one.centiles or one.spreads]
+
+
+def _scores(
+    counted: Counted, person: Person, references: list[Reference], job: Job, findings: Findings
+) -> dict[str, list[Any]] | str:
+    """The columns of their scores, or why there are none."""
+    try:
         compared = compare_one(
-            recording,
-            (metadata.age_years, metadata.sex, metadata.site),
-            [one for one in references if one.centiles or one.spreads],
-            job.central_percent,
-            all_needed=False,
+            counted, person, references, job.central_percent, Findings(), all_needed=False
         )
     except ActinormError as refusal:
-        # Without the person's own figures, so that a report can count people by reason.
-        return {}, refusal.cause.partition(": the most wear")[0]
+        return refusal.cause
     findings.warnings += compared.warnings
     rows = [row for against in compared.against for row in against.records]
-    return {name: [_plain(row.get(name)) for row in rows] for name in COLUMNS}, None
+    return {name: [_plain(row.get(name)) for row in rows] for name in COLUMNS}
 
 
 def _plain(value: object) -> object:

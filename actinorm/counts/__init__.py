@@ -1,28 +1,20 @@
 """ActiGraph activity counts from raw acceleration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
-from actinorm.compute import default_threads, map_in_threads
 from actinorm.counts.blocks import Tally, count_block
 from actinorm.counts.epochs import resum, sum_seconds
-from actinorm.counts.windows import cut_windows
+from actinorm.counts.windows import Cutter, Window
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
 from actinorm.io.timing import timing_warnings
-from actinorm.recording import (
-    AXES,
-    Acceleration,
-    Counts,
-    Findings,
-    Floats,
-    RecordingOrPath,
-    parse_epoch,
-)
+from actinorm.recording import AXES, Acceleration, Counts, Findings, RecordingOrPath, parse_epoch
+from actinorm.threads import default_threads, map_in_threads
 
 MIN_RATE_HZ = 10
 
@@ -49,7 +41,7 @@ def to_counts(
         raise OptionError("--threads", f"{threads} threads cannot count", "give 1 or more")
     recording = as_recording(recording)
     if isinstance(recording, Acceleration):
-        return _count_raw(recording, epoch_s, lfe, threads or default_threads())
+        return count_raw(recording, epoch_s, [lfe], threads or default_threads())[0]
     if lfe and not recording.lfe:
         raise MismatchError(
             recording.metadata.source,
@@ -59,7 +51,10 @@ def to_counts(
     return resum(recording, epoch_s)
 
 
-def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Counts:
+def count_raw(
+    raw: Acceleration, epoch_s: int, filters: Sequence[bool], threads: int
+) -> list[Counts]:
+    """The counts with the low-frequency extension on or off, for each of `filters`, in one pass."""
     source = raw.metadata.source
     if round(raw.rate_hz, 1) < MIN_RATE_HZ:
         raise MismatchError(
@@ -70,14 +65,14 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
         )
     findings = Findings()
     tally = Tally()
-    count = partial(count_block, lfe=lfe)
-    if raw.model:
-        from actinorm.devices import apply
+    count_one = raw.model.count_block if raw.model else count_block
 
-        count = partial(apply.count_block, raw.model, lfe=lfe)
+    def count(window: Window) -> tuple[Floats, Tally]:
+        blocks, tallies = zip(*(count_one(window, lfe) for lfe in filters), strict=True)
+        return np.hstack(blocks), tallies[0]
 
     def seconds() -> Iterator[Floats]:
-        blocks = cut_windows(source, raw.stream(findings), raw.rate_hz)
+        blocks = Cutter(source, raw.rate_hz).windows(raw.stream(findings))
         for counts, block_tally in map_in_threads(count, blocks, threads):
             tally.add(block_tally)
             yield counts
@@ -97,21 +92,28 @@ def _count_raw(raw: Acceleration, epoch_s: int, lfe: bool, threads: int) -> Coun
             "see the gaps with `actinorm info`, and try a shorter --epoch",
         )
     _describe(tally, empty, left_over_s, findings)
-    if raw.model:
-        findings.warnings += apply.model_warnings(raw, raw.model, tally, lfe)
+    if model := raw.model:
+        findings.warnings += dict.fromkeys(
+            text for lfe in filters for text in model.warnings(raw, tally, lfe)
+        )
     # A model's counts are already in the reference's order.
-    order = "xyz" if raw.model else raw.axes
-    columns = [np.ascontiguousarray(epochs[:, "xyz".index(letter)]) for letter in order]
-    counts = Counts(
-        channels=dict(zip(AXES, columns, strict=True)),
-        epoch_s=epoch_s,
-        start=raw.start,
-        lfe=lfe,
-        metadata=raw.metadata,
-    )
-    findings.warnings += timing_warnings(counts)
+    order = ["xyz".index(letter) for letter in ("xyz" if raw.model else raw.axes)]
+    counted = [
+        Counts(
+            channels={
+                axis: epochs[:, 3 * at + column].copy()
+                for axis, column in zip(AXES, order, strict=True)
+            },
+            epoch_s=epoch_s,
+            start=raw.start,
+            lfe=lfe,
+            metadata=raw.metadata,
+        )
+        for at, lfe in enumerate(filters)
+    ]
+    findings.warnings += timing_warnings(counted[0])
     warn(source, findings.warnings)
-    return replace(counts, metadata=raw.metadata.adding(findings))
+    return [replace(counts, metadata=raw.metadata.adding(findings)) for counts in counted]
 
 
 def _describe(tally: Tally, empty_epochs: int, left_over_s: int, findings: Findings) -> None:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from actinorm.compute import kernel, kernel_step, read_only
+from actinorm.arrays import Floats
 from actinorm.counts.lanes import (
     Lanes,
     absolute,
@@ -20,7 +20,7 @@ from actinorm.counts.lanes import (
     unpack,
     zero_below,
 )
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, kernel_step, read_only
 
 RATES_HZ = (30, 40, 50, 60, 70, 80, 90, 100)
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.counts import actilife, by_time, power_of_two
 from actinorm.counts.windows import Window
-from actinorm.recording import LONGEST_BRIDGED_S, Floats, complete_rows
+from actinorm.recording import LONGEST_BRIDGED_S, complete_rows
 from actinorm.runs import runs
 
 # With fewer samples than this, a second is mostly guesswork, however evenly they are spread.
@@ -109,7 +110,7 @@ def _on_grid(window: Window, rate_hz: int) -> Floats:
     return samples_g
 
 
-def _short_holes(absent: NDArray[np.bool_], rate_hz: int) -> NDArray[np.intp]:
+def _short_holes(absent: Flags, rate_hz: int) -> NDArray[np.intp]:
     starts, stops = runs(absent)
     short = (stops - starts + 1 <= LONGEST_BRIDGED_S * rate_hz) & (stops < len(absent))
     return np.flatnonzero(absent)[np.repeat(short, stops - starts)]

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from actinorm.compute import kernel, kernel_step
+from actinorm.arrays import Floats
 from actinorm.counts.low_pass import REACH_S, kaiser
 from actinorm.counts.steady import (
     SLOWEST_STEADY_HZ,
@@ -22,7 +22,8 @@ from actinorm.counts.steady import (
     redo_steady_runs,
     resample_steady,
 )
-from actinorm.recording import LONGEST_BRIDGED_S, Chunk, Floats
+from actinorm.kernels import kernel, kernel_step
+from actinorm.recording import LONGEST_BRIDGED_S, Chunk
 
 _TILE = 300
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.errors import warn
-from actinorm.recording import Acceleration, Chunk, Floats
+from actinorm.recording import Acceleration, Chunk
 from actinorm.tap import tapped
 
 _ROWS_AT_A_TIME = 500_000

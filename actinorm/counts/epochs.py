@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.errors import MismatchError
-from actinorm.recording import Counts, Findings, Floats
+from actinorm.recording import Counts, Findings
 
 
 def sum_seconds(source: str, blocks: Iterable[Floats], epoch_s: int) -> tuple[Floats, int]:
     """Sum a stream of 1 s counts as it arrives. Also returns how many seconds were left over."""
-    epochs = [np.empty((0, 3))]
+    epochs = []
     total = 0
     pending = np.empty((0, 3))
     for block in blocks:
@@ -23,7 +24,7 @@ def sum_seconds(source: str, blocks: Iterable[Floats], epoch_s: int) -> tuple[Fl
         pending = seconds[whole:]
         total += whole // epoch_s
         limits.check_epochs(source, total)
-    return np.concatenate(epochs), len(pending)
+    return np.concatenate(epochs or [pending[:0]]), len(pending)
 
 
 def block_sums(values: Floats, group: int, least_coverage: float) -> Floats:

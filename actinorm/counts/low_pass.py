@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from actinorm.compute import read_only
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import read_only
 
 # Flat where the count filter listens, and 60 dB down from half the output rate.
 _PASS_HZ, _STOP_HZ, _ATTENUATION_DB = 7.0, 15.0, 60.0

@@ -6,8 +6,8 @@ no ActiLife counts at these rates were available to check it on.
 
 import numpy as np
 
-from actinorm.compute import kernel, read_only
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel, read_only
 from actinorm.runs import runs
 
 RATES_HZ = (32, 64, 128, 256)

@@ -15,11 +15,10 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from actinorm.compute import kernel, read_only
+from actinorm.arrays import Floats, Singles
 from actinorm.counts.low_pass import REACH_S, kaiser
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, read_only
 from actinorm.runs import runs
 
 _TILE = 300
@@ -33,8 +32,6 @@ _GROUP = 8
 
 # Times in s and samples in g.
 _Part = tuple[Floats, Floats]
-# Single precision sums twice as fast, and is a thousand times finer than the 1 mg that counts keep.
-_Singles = NDArray[np.float32]
 
 
 def plain(values: Floats) -> Floats:
@@ -87,8 +84,11 @@ def _margins(parts: Sequence[_Part], width: int, rate_hz: float) -> tuple[_Part,
 
 
 @lru_cache(maxsize=4)
-def _shifted_low_passes(rate_hz: float) -> _Singles:
-    """A filter for each place from the sample just left of its middle to the one just right."""
+def _shifted_low_passes(rate_hz: float) -> Singles:
+    """A filter for each place from the sample just left of its middle to the one just right.
+
+    Single precision sums twice as fast, and is a thousand times finer than the 1 mg of counts.
+    """
     reach = math.ceil(2 * REACH_S * rate_hz / _GROUP) * _GROUP // 2
     places = np.arange(_PHASES + 1)[:, np.newaxis] / _PHASES
     taps = kaiser(np.arange(1 - reach, reach + 1) - places, reach, rate_hz)
@@ -104,7 +104,7 @@ def _uneven_steps(time_s: Floats, rate_hz: float) -> int:
 
 
 @kernel
-def _convolve(time_s: Floats, samples_g: Floats, filters: _Singles, first: int, out: Floats) -> int:
+def _convolve(time_s: Floats, samples_g: Floats, filters: Singles, first: int, out: Floats) -> int:
     """Fills `out` for as long as the filter lies wholly on the samples; returns how far it got.
 
     The first output must have half a filter's width of samples before it.
@@ -148,7 +148,7 @@ def _convolve(time_s: Floats, samples_g: Floats, filters: _Singles, first: int, 
 
 
 @kernel
-def _narrow(doubles: Floats) -> _Singles:
+def _narrow(doubles: Floats) -> Singles:
     """A kernel of its own, since inside its caller this loop is not vectorised."""
     singles = np.empty(len(doubles), np.float32)
     for i in range(len(doubles)):

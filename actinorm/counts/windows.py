@@ -87,10 +87,6 @@ class Cutter:
         return Window(list(filter(len, pieces)), self.rate_hz, from_s, first_s, stop_s, to_s)
 
 
-def cut_windows(source: str, chunks: Iterable[Chunk], rate_hz: float) -> Iterator[Window]:
-    return Cutter(source, rate_hz).windows(chunks)
-
-
 def _between(chunk: Chunk, from_s: int, to_s: int, rate_hz: float) -> Chunk:
     if chunk.time_s is not None:
         start, stop = np.searchsorted(chunk.time_s, [from_s, to_s])

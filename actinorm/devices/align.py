@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from actinorm.clock import duration_text
+from actinorm.clock import duration_text, seconds_between
 from actinorm.counts import MIN_RATE_HZ
 from actinorm.devices import traces
 from actinorm.devices.long_epochs import FEWEST_EPOCHS, match_epochs
@@ -28,6 +28,7 @@ from actinorm.recording import (
     Recording,
     RecordingOrPath,
 )
+from actinorm.tap import kept
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,8 @@ class Alignment:
     reference_start: datetime | None = field(repr=False)
     reference_duration_s: float = field(repr=False)
 
-    def to_frame(self) -> "pd.DataFrame":
+    @property
+    def table(self) -> "pd.DataFrame":
         """One row, with a column for each figure and for the judgement of the site."""
         import pandas as pd
 
@@ -91,13 +93,15 @@ def align_devices(device: RecordingOrPath, reference: RecordingOrPath) -> Alignm
     a match must beat every other lag, where the thesis judged by eye; and the site is judged.
     """
     reference = as_recording(reference)
-    raw = _check_pair(as_recording(device), reference)
-    ahead_s = _start_ahead_s(raw.start, reference.start)
+    raw = kept(_check_pair(as_recording(device), reference))
+    reference = reference if isinstance(reference, Counts) else kept(reference)
+    by_clock = raw.start is not None and reference.start is not None
+    ahead_s = seconds_between(raw.start, reference.start) if raw.start and reference.start else 0
     findings = Findings()
     if isinstance(reference, Counts):
-        pieces, r, duration_s, reference_s = _with_counts(raw, reference, ahead_s or 0, findings)
+        pieces, r, duration_s, reference_s = _with_counts(raw, reference, ahead_s, findings)
     else:
-        pieces, r, duration_s, reference_s = _with_raw(raw, reference, ahead_s or 0, findings)
+        pieces, r, duration_s, reference_s = _with_raw(raw, reference, ahead_s, findings)
     first, last = pieces[0], pieces[-1]
     matched_s = float(sum(np.ptp(piece.mapped_s) for piece in pieces))
     from_s = overlap_s(first.line, duration_s, reference_s)[0]
@@ -112,13 +116,13 @@ def align_devices(device: RecordingOrPath, reference: RecordingOrPath) -> Alignm
     retimed = _retimed(raw, tuple(pieces), reference.start, reference_s)
     same_site, reason = judge_site(retimed, reference, first.mapped_s[0], last.mapped_s[1])
     return Alignment(
-        lag_s=float(first.mapped_s[0] - first.from_s + (ahead_s or 0)),
-        end_lag_s=float(last.mapped_s[1] - last.to_s + (ahead_s or 0)),
+        lag_s=float(first.mapped_s[0] - first.from_s + ahead_s),
+        end_lag_s=float(last.mapped_s[1] - last.to_s + ahead_s),
         drift_ppm=(first.line.slope - 1) * 1e6,
         correlation=r,
         overlap_s=matched_s,
         jumps=len({piece.line for piece in pieces}) - 1,
-        by_clock=ahead_s is not None,
+        by_clock=by_clock,
         same_site=same_site,
         reason=reason,
         notes=tuple(findings.notes),
@@ -219,15 +223,6 @@ def _with_counts(
             "a raw reference, or epochs of 1 s, would do better"
         )
     return [piece.inverse() for piece in pieces], r, sliding.duration_s, len(stored) * epoch_s
-
-
-def _start_ahead_s(device: datetime | None, reference: datetime | None) -> float | None:
-    """How much later the reference starts. Unless both zones are known, as the clocks read."""
-    if device is None or reference is None:
-        return None
-    if device.tzinfo and reference.tzinfo:
-        return (reference.astimezone(UTC) - device.astimezone(UTC)).total_seconds()
-    return (reference.replace(tzinfo=None) - device.replace(tzinfo=None)).total_seconds()
 
 
 def _check_pair(device: Recording, reference: Recording) -> Acceleration:

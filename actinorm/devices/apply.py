@@ -1,36 +1,78 @@
 """Counting a stream through a model, in the same fixed blocks as without one."""
 
+from dataclasses import dataclass, replace
+
+from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.counts.blocks import Tally, resample_block
 from actinorm.counts.windows import Window
 from actinorm.devices import unlike
 from actinorm.devices.model import DeviceModel
-from actinorm.recording import Acceleration, Floats
+from actinorm.recording import Acceleration, Findings
+
+_THROUGH_MODEL, _UNNAMED_DEVICE = " through model ", "Unnamed device"
 
 
-def count_block(model: DeviceModel, window: Window, lfe: bool) -> tuple[Floats, Tally]:
-    """Counts of axis1, axis2 and axis3 for each second of the block."""
-    converter, own = model.converter, window.own
-    # Always by time, as in training, where the device was put on another's clock.
-    signal_g, tally = resample_block(window)
-    counts = converter.mapped_counts(signal_g, lfe)
-    own_g = signal_g[30 * own.start : 30 * own.stop]
-    tally.met = unlike.survey(model, window.pieces, own_g, counts[own])
-    if lfe == converter.lfe:
-        counts = converter.corrected(signal_g, counts)
-    return counts[own], tally
+@dataclass(frozen=True)
+class ThroughModel:
+    """A device's model as a record's `CountModel`."""
+
+    model: DeviceModel
+
+    @property
+    def name(self) -> str:
+        return self.model.name
+
+    def count_block(self, window: Window, lfe: bool) -> tuple[Floats, Tally]:
+        """Counts of axis1, axis2 and axis3 for each second of the block."""
+        model, converter, own = self.model, self.model.converter, window.own
+        # Always by time, as in training, where the device was put on another's clock.
+        signal_g, tally = resample_block(window)
+        counts = converter.mapped_counts(signal_g, lfe)
+        own_g = signal_g[30 * own.start : 30 * own.stop]
+        tally.met = unlike.survey(model, window.pieces, own_g, counts[own])
+        if lfe == converter.lfe:
+            counts = converter.corrected(signal_g, counts)
+        return counts[own], tally
+
+    def warnings(self, raw: Acceleration, tally: Tally, lfe: bool) -> list[str]:
+        """Those that reading has not already given."""
+        model = self.model
+        found = [*unlike.setting_warnings(raw, model), *unlike.signal_warnings(model, tally.met)]
+        if lfe != model.converter.lfe:
+            had = "with" if model.converter.lfe else "without"
+            effect = (
+                f"only its linear map is used, not its {model.method}"
+                if model.converter.learners
+                else "its validation does not cover these counts"
+            )
+            found.append(
+                f"model {model.name} was trained {had} the low-frequency extension, so {effect}"
+            )
+        return [warning for warning in found if warning not in raw.metadata.warnings]
 
 
-def model_warnings(raw: Acceleration, model: DeviceModel, tally: Tally, lfe: bool) -> list[str]:
-    """Those that reading has not already given."""
-    found = [*unlike.setting_warnings(raw, model), *unlike.signal_warnings(model, tally.met)]
-    if lfe != model.converter.lfe:
-        had = "with" if model.converter.lfe else "without"
-        effect = (
-            f"only its linear map is used, not its {model.method}"
-            if model.converter.learners
-            else "its validation does not cover these counts"
+def attached(model: DeviceModel, raw: Acceleration, findings: Findings) -> Acceleration:
+    training, own = model.training, raw.metadata.device
+    if own and training.device and own != training.device:
+        findings.warnings.append(
+            f"its device is {own}, but model {model.name} was trained on {training.device}"
         )
-        found.append(
-            f"model {model.name} was trained {had} the low-frequency extension, so {effect}"
-        )
-    return [warning for warning in found if warning not in raw.metadata.warnings]
+    findings.warnings += unlike.setting_warnings(raw, model)
+    findings.notes.append(
+        f"its counts are estimates by model {model.name} ({model.label}), trained on "
+        f"{clock.duration_text(training.seconds)} "
+        + (f"at the {training.site}" if training.site else "at an unstated site")
+    )
+    device = f"{own or training.device or _UNNAMED_DEVICE}{_THROUGH_MODEL}{model.name}"
+    metadata = replace(raw.metadata, device=device)
+    return replace(raw, axes=model.converter.axes, model=ThroughModel(model), metadata=metadata)
+
+
+def detached(device: Acceleration) -> Acceleration:
+    """An earlier model may have supplied the rate and the axes. It has no other part in a fit."""
+    if not device.model:
+        return device
+    title = (device.metadata.device or "").partition(_THROUGH_MODEL)[0]
+    metadata = replace(device.metadata, device=None if title == _UNNAMED_DEVICE else title)
+    return replace(device, model=None, metadata=metadata)

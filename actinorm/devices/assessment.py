@@ -1,17 +1,16 @@
-"""Each method's counts beside the reference's: the table, the verdict and the report."""
+"""Each method's counts beside the reference's: the table and the verdict."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.devices.converter import Converter
-from actinorm.devices.pairs import Opened, Pair
-from actinorm.recording import Counts, Floats
+from actinorm.devices.pairs import Pair
+from actinorm.recording import Counts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,20 +28,6 @@ class Assessment:
     facts: dict[str, str]
     verdict: str
     beats_filter: bool
-
-    def to_html(self, file: str | PathLike[str]) -> None:
-        from actinorm.report.device import write_device_report
-
-        write_device_report(
-            file, self.predictions, self.references, self.table, self.facts, self.verdict
-        )
-
-
-def check_report(file: str | PathLike[str], opened: Sequence[Opened], model: str | None) -> None:
-    from actinorm.io.write import check_output
-
-    sources = [model, *(recording.metadata.source for pair in opened for recording in pair)]
-    check_output(Path(file), [Path(source) for source in sources if source], (".html", ".htm"))
 
 
 def assess(

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.counts import actilife, power_of_two
 from actinorm.counts.blocks import count_block
-from actinorm.counts.windows import cut_windows
-from actinorm.recording import Acceleration, Chunk, Findings, Floats
+from actinorm.counts.windows import Cutter
+from actinorm.recording import Acceleration, Chunk, Findings
 
 
 def uncorrected_seconds(
@@ -24,7 +25,7 @@ def uncorrected_seconds(
     ):
         chunks, rate_hz = _on_nearest_places(chunks, device.rate_hz), device.rate_hz
     counts = np.full((to_s - from_s, 3), np.nan)
-    for window in cut_windows(device.metadata.source, chunks, rate_hz):
+    for window in Cutter(device.metadata.source, rate_hz).windows(chunks):
         first_s, stop_s = max(window.first_s, from_s), min(window.stop_s, to_s)
         if first_s < stop_s:
             block, _ = count_block(window, lfe)

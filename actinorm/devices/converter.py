@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.counts.actilife import CEILING, count_seconds
 from actinorm.devices.features import WIDTHS, Question, raw_questions, residual_questions
 from actinorm.devices.linear import apply_matrix
 from actinorm.learning.forest import Forest
 from actinorm.learning.network import Network
-from actinorm.recording import Floats
 
 Method = Literal["linear", "forest", "mlp"]
 Features = Literal["residual", "raw"]

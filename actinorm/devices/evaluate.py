@@ -1,56 +1,12 @@
 """Tests a fitted model on other paired recordings."""
 
-from collections.abc import Iterable, Sequence
-from os import PathLike
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from actinorm.devices import unlike
-from actinorm.devices.assessment import LINEAR, Assessment, assess, check_report
+from actinorm.devices.assessment import LINEAR, Assessment, assess
 from actinorm.devices.model import DeviceModel
-from actinorm.devices.pairs import Given, Opened, listed, open_pair, prepare
-from actinorm.errors import OptionError, warn
-from actinorm.io import read
-from actinorm.io.options import parse_device
-from actinorm.recording import Acceleration, Counts
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def evaluate_device(
-    pairs: Iterable[Given],
-    *,
-    device: str | PathLike[str] | DeviceModel,
-    report: str | PathLike[str] | None = None,
-) -> "pd.DataFrame":
-    """How well a model's counts agree with a reference's, beside the uncorrected filter's.
-
-    `pairs` are as for `fit_device`, and `device` is its result or that model's file. The table has
-    `method, epoch_s, channel, statistic, value`, and the verdict in `attrs["verdict"]`. `report`
-    names an HTML file for the plots.
-
-    Pearson's r, the slope and the Bland-Altman limits are those of Martín González (2017). We add
-    concordance, and the agreement of intensity classes and of descriptors.
-    """
-    model = model_from(device)
-    opened = [
-        open_pair(own if isinstance(own, Acceleration | Counts) else read(own, device=model), other)
-        for own, other in listed(pairs)
-    ]
-    if report:
-        check_report(report, opened, model.source)
-    assessment = evaluate_opened(opened, model)
-    if report:
-        assessment.to_html(report)
-    assessment.table.attrs["verdict"] = assessment.verdict
-    return assessment.table
-
-
-def model_from(device: str | PathLike[str] | DeviceModel | None) -> DeviceModel:
-    model = None if device is None else parse_device(device).model
-    if model is None:
-        raise OptionError("--device", "a model is needed", "give a file from `actinorm device fit`")
-    return model
+from actinorm.devices.pairs import Opened, prepare
+from actinorm.errors import warn
 
 
 def evaluate_opened(opened: Sequence[Opened], model: DeviceModel) -> Assessment:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actinorm.compute import kernel, read_only
+from actinorm.arrays import Floats
 from actinorm.counts.actilife import CEILING, DEAD_BAND, band_passed
 from actinorm.devices.linear import apply_matrix, order_matrix
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, read_only
 
 WIDTHS = {"residual": 43, "raw": 30}
 # Added to a count before dividing by it, so that the smallest counts do not give huge ratios.

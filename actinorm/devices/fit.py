@@ -2,73 +2,25 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from os import PathLike
 from typing import cast, get_args
 
 import numpy as np
 
 from actinorm import __version__
-from actinorm.devices.assessment import LINEAR, Assessment, assess, check_report
+from actinorm.devices.apply import detached
+from actinorm.devices.assessment import LINEAR, Assessment, assess
 from actinorm.devices.converter import Converter, Features, Method
 from actinorm.devices.folds import choose_folds, predict_held_out
 from actinorm.devices.model import DeviceModel, Figure, Training, Validation, method_label
-from actinorm.devices.pairs import Given, Opened, Pair, listed, open_pair, prepare
+from actinorm.devices.pairs import Opened, Pair, prepare
 from actinorm.devices.train import Recipe, train
 from actinorm.devices.unlike import RATE_TOLERANCE
-from actinorm.errors import MismatchError, OptionError, choose, warn
-from actinorm.io.overrides import THROUGH_MODEL, UNNAMED_DEVICE
+from actinorm.errors import MismatchError, OptionError, warn
+from actinorm.keywords import choose
 from actinorm.learning.train_network import require_torch
-from actinorm.recording import Acceleration, Counts
+from actinorm.recording import Counts
 
 _MOST_LAYERS, _MOST_UNITS = 4, 256
-
-
-def fit_device(
-    pairs: Iterable[Given],
-    *,
-    model: str = "forest",
-    features: str = "residual",
-    hidden: Sequence[int] | None = None,
-    people: Sequence[str] | None = None,
-    lfe: bool = False,
-    seed: int = 0,
-    report: str | PathLike[str] | None = None,
-) -> DeviceModel:
-    """Learn to give a reference's counts from another device's raw signal.
-
-    pairs
-        Each is (device, reference), worn together at one site. The device's recording is raw; the
-        reference's is raw or ActiGraph counts. Use `read` for files that need options.
-    model
-        "linear", a 3x3 map before the exact filter; or "forest" or "mlp", which learn what that
-        leaves. "mlp" needs torch to train.
-    features, hidden
-        "raw" learns each count from its second's 30 samples instead. `hidden` gives the sizes of
-        the network's hidden layers: by default (16,), or (10, 6) for "raw".
-    people
-        Who wore each pair. By default, each pair is another person. Validation holds out whole
-        people, or blocks of time when there is only one.
-    lfe
-        Learn counts with the low-frequency extension. A reference of counts may say so itself.
-    report
-        An HTML file for the validation's figures and plots.
-
-    The result has `save(file)`, `figures()` and `validation.verdict`; `read` takes it as `device`.
-
-    The "raw" form and its sizes are from Martín González (2017, Universidad de Valladolid).
-    Departures: the default learns only what the now public filter leaves; networks are trained by
-    Adam with a weight penalty and early stopping, not by Bayesian regularisation; and an axis that
-    counts zero after the linear map stays zero.
-    """
-    recipe = parse_recipe(model, features, hidden, seed)
-    opened = [open_pair(*pair) for pair in listed(pairs)]
-    if report:
-        check_report(report, opened, None)
-    fitted, assessment = fit_opened(opened, recipe, people, lfe)
-    if report:
-        assessment.to_html(report)
-    return fitted
 
 
 def parse_recipe(model: str, features: str, hidden: Sequence[int] | None, seed: int) -> Recipe:
@@ -102,7 +54,7 @@ def fit_opened(
         raise OptionError(
             "--person", f"there are {len(opened)} pairs", "name one person for each, in order"
         )
-    opened = [(_without_model(device), reference) for device, reference in opened]
+    opened = [(detached(device), reference) for device, reference in opened]
     _check_alike(opened)
     lfe = _choose_filter(opened, bool(lfe))
     pairs = prepare(opened, lfe)
@@ -135,15 +87,6 @@ def fit_opened(
         method=recipe.method, training=training, validation=validation, converter=converter
     )
     return fitted, assessment
-
-
-def _without_model(device: Acceleration) -> Acceleration:
-    """An earlier model may have supplied the rate and the axes. It has no other part in a fit."""
-    if not device.model:
-        return device
-    title = (device.metadata.device or "").partition(THROUGH_MODEL)[0]
-    metadata = replace(device.metadata, device=None if title == UNNAMED_DEVICE else title)
-    return replace(device, model=None, metadata=metadata)
 
 
 def _check_alike(opened: Sequence[Opened]) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from actinorm import progress
+from actinorm.arrays import Floats
 from actinorm.devices.stretch import Stretch
 from actinorm.devices.train import Recipe, train
-from actinorm.recording import Floats
 
 _MOST_FOLDS = 5
 

@@ -8,10 +8,10 @@ from itertools import permutations, product
 
 import numpy as np
 
-from actinorm.compute import kernel, read_only
+from actinorm.arrays import Floats
 from actinorm.counts.actilife import CEILING, DEAD_BAND
+from actinorm.kernels import kernel, read_only
 from actinorm.learning.network import affine
-from actinorm.recording import Floats
 
 # The error has several valleys. One is sought from each axis and each diagonal.
 _DIRECTIONS = [

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize
 
+from actinorm.arrays import Floats
 from actinorm.devices.pieces import Piece
 from actinorm.devices.search import (
     MOST_RATE_ERROR,
@@ -17,7 +18,6 @@ from actinorm.devices.search import (
 )
 from actinorm.devices.traces import PHASES, Trace, detail
 from actinorm.devices.tracking import ENOUGH_EVIDENCE, ENVELOPE
-from actinorm.recording import Floats
 
 FEWEST_EPOCHS = 20
 _DETAIL_EPOCHS = 5

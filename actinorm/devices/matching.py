@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.devices.pieces import Piece, correlation, fit_pieces, guide, share_astray
 from actinorm.devices.search import Line, Scale, cut_up, moving_windows
 from actinorm.devices.traces import Trace
@@ -16,7 +17,7 @@ from actinorm.devices.tracking import (
     find_track,
     follow,
 )
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 MAGNITUDES = Scale(
     window_s=8,
@@ -87,7 +88,7 @@ def _again(
     return (track, pieces) if pieces else None
 
 
-def _moves_at(trace: Trace, time_s: Floats, scale: Scale) -> NDArray[np.bool_]:
+def _moves_at(trace: Trace, time_s: Floats, scale: Scale) -> Flags:
     """Whether the trace moves throughout the window around each time."""
     moving = np.append(cut_up(trace, scale)[1], False)
     first, last = (_rows(time_s / scale.window_s + side, len(moving)) for side in (-0.5, 0.5))

@@ -54,7 +54,14 @@ class Validation:
     held_out: str
     verdict: str
     beats_filter: bool
-    figures: tuple[Figure, ...]
+    figures: tuple[Figure, ...] = field(repr=False)
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """The agreement on held-out data that was measured when the model was fitted."""
+        import pandas as pd
+
+        return pd.DataFrame(self.figures)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,12 +82,6 @@ class DeviceModel:
     def label(self) -> str:
         """What tables call its method."""
         return method_label(self.method, self.converter)
-
-    def figures(self) -> "pd.DataFrame":
-        """The agreement on held-out data that was measured when it was fitted."""
-        import pandas as pd
-
-        return pd.DataFrame(self.validation.figures)
 
     def save(self, path: str | PathLike[str]) -> None:
         from actinorm.devices.store import write_model

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.counts import to_counts
 from actinorm.counts.epochs import resum
 from actinorm.devices.align import Alignment, align_devices, on_reference_clock
@@ -15,7 +16,8 @@ from actinorm.devices.baseline import uncorrected_seconds
 from actinorm.devices.stretch import Stretch, signal_at_30_hz
 from actinorm.errors import MismatchError, OptionError
 from actinorm.io import as_recording
-from actinorm.recording import AXES, Acceleration, Counts, Floats, Recording, RecordingOrPath
+from actinorm.recording import AXES, Acceleration, Counts, Recording, RecordingOrPath
+from actinorm.tap import kept
 
 Given = tuple[RecordingOrPath, RecordingOrPath]
 Opened = tuple[Acceleration, Recording]
@@ -91,7 +93,8 @@ def _prepare(device: Acceleration, reference: Recording, epoch_s: int, lfe: bool
             f"model is for counts {'with' if lfe else 'without'} it",
             "export it with the other filter, or use the raw recording",
         )
-    plain = replace(device, model=None)
+    plain = kept(replace(device, model=None))
+    reference = reference if isinstance(reference, Counts) else kept(reference)
     alignment = align_devices(plain, reference)
     if not alignment.same_site:
         raise _different_sites(device, reference, alignment.reason)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from actinorm.arrays import Floats
 from actinorm.devices.search import Line, overlap_s
 from actinorm.devices.traces import Trace
 from actinorm.devices.tracking import Track, evidence
-from actinorm.recording import Floats
 from actinorm.runs import long_runs
 
 # Smaller changes of lag are left to the slope: 0.02 s for magnitudes, 0.06 s for counts.

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from actinorm.arrays import Flags, Floats
 from actinorm.devices.traces import Trace
-from actinorm.recording import Floats
 
 # The largest error in a device's rate that is searched for.
 MOST_RATE_ERROR = 0.03
@@ -61,11 +61,11 @@ class Windows:
     def __len__(self) -> int:
         return len(self.middle_s)
 
-    def only(self, chosen: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Windows":
+    def only(self, chosen: Flags | NDArray[np.intp] | slice) -> "Windows":
         return Windows(self.middle_s[chosen], self.values[chosen], self.step_s)
 
 
-def cut_up(trace: Trace, scale: Scale) -> tuple[Windows, NDArray[np.bool_]]:
+def cut_up(trace: Trace, scale: Scale) -> tuple[Windows, Flags]:
     """Every window of a trace, and whether something moves in it."""
     size = round(scale.window_s / trace.step_s)
     rows = trace.values[: len(trace.values) // size * size].reshape(-1, size)

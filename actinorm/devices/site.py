@@ -10,9 +10,10 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
+from actinorm.arrays import Floats
 from actinorm.counts import actilife
 from actinorm.devices.traces import RATE_HZ, band_passed, even_blocks, own_rows
-from actinorm.recording import AXES, Acceleration, Counts, Findings, Floats, complete_rows
+from actinorm.recording import AXES, Acceleration, Counts, Findings, complete_rows
 
 # Sensors 5 cm apart on a forearm, 25 cm from the elbow, differ by a fifth of what its turning
 # gives. As much again is allowed for straps and clipping, and a little for noise: what the map

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.blocks import resample_block
-from actinorm.counts.windows import cut_windows
-from actinorm.recording import Acceleration, Findings, Floats, complete_rows
+from actinorm.counts.windows import Cutter
+from actinorm.recording import Acceleration, Findings, complete_rows
 from actinorm.runs import marked, runs
 
 # After this long the band-pass keeps 1e-5 of what came before.
@@ -38,7 +38,7 @@ class Stretch:
     def per_epoch(self, per_second: Floats) -> Floats:
         return np.asarray(per_second.reshape(len(self), self.epoch_s, 3).sum(axis=1))
 
-    def settled(self) -> NDArray[np.bool_]:
+    def settled(self) -> Flags:
         """The epochs that both devices recorded, less the first seconds after a start or a gap.
 
         In those, one filter remembers what the other never saw, such as a held-out block.
@@ -48,14 +48,14 @@ class Stretch:
         settling = -(-_SETTLING_S // self.epoch_s)
         return marked(np.minimum(starts + settling, stops), stops, len(self))
 
-    def moving(self) -> NDArray[np.bool_]:
+    def moving(self) -> Flags:
         return np.asarray(self.settled() & self.counts.any(axis=1))
 
 
 def signal_at_30_hz(raw: Acceleration, from_s: int, to_s: int) -> Floats:
     """A span of the very signal that a model is given when it counts."""
     signal_g = np.full((30 * (to_s - from_s), 3), np.nan)
-    for window in cut_windows(raw.metadata.source, raw.stream(Findings()), raw.rate_hz):
+    for window in Cutter(raw.metadata.source, raw.rate_hz).windows(raw.stream(Findings())):
         first_s, stop_s = max(window.first_s, from_s), min(window.stop_s, to_s)
         if first_s < stop_s:
             block_g, _ = resample_block(window)

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates, uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
 
+from actinorm.arrays import Floats
 from actinorm.counts import actilife, by_time
-from actinorm.counts.windows import Window, cut_windows
-from actinorm.recording import Acceleration, Counts, Findings, Floats, complete_rows
+from actinorm.counts.windows import Cutter, Window
+from actinorm.recording import Acceleration, Counts, Findings, complete_rows
 
 RATE_HZ = 30
 # Counts are taken for a second that starts at each tenth of a second.
@@ -47,7 +48,7 @@ def even_blocks(
     raw: Acceleration, findings: Findings, from_s: float = 0, to_s: float = math.inf
 ) -> Iterator[tuple[Window, Floats]]:
     """Each block that reaches into a span, and x, y, z at 30 Hz from the block's `from_s` on."""
-    for window in cut_windows(raw.metadata.source, raw.stream(findings), raw.rate_hz):
+    for window in Cutter(raw.metadata.source, raw.rate_hz).windows(raw.stream(findings)):
         if window.stop_s > from_s:
             yield window, _at_30_hz(window)
         if window.stop_s >= to_s:

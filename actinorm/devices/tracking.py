@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats
 from actinorm.devices.search import (
     MOST_RATE_ERROR,
     Line,
@@ -19,7 +20,6 @@ from actinorm.devices.search import (
     score_lags,
 )
 from actinorm.devices.traces import Trace
-from actinorm.recording import Floats
 
 # Standard errors by which a match must beat the best match at other lags.
 ENOUGH_EVIDENCE = 5.0

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.actilife import band_passed, count_seconds
 from actinorm.devices.converter import Converter, Features, Learner, Method
 from actinorm.devices.linear import best_order, fit_matrix
@@ -13,7 +13,6 @@ from actinorm.devices.stretch import Stretch
 from actinorm.errors import InputError
 from actinorm.learning.forest import Forest
 from actinorm.learning.train_network import train_network
-from actinorm.recording import Floats
 
 _FEWEST_MOVING_S, _FEWEST_EPOCHS = 60, 15
 _CLEAR_COUNTS_PER_S = 50
@@ -63,7 +62,7 @@ def _per_second(stretch: Stretch, mapped_counts: Floats) -> Floats:
     return mapped_counts * ratios.repeat(stretch.epoch_s, axis=0)
 
 
-def _worn_together(stretch: Stretch, counts: Floats) -> NDArray[np.bool_]:
+def _worn_together(stretch: Stretch, counts: Floats) -> Flags:
     """Settled epochs, less those of clear movement that the other device did not feel at all."""
     own, other = counts.sum(axis=1), stretch.counts.sum(axis=1)
     alone = (np.minimum(own, other) == 0) & (own + other > _CLEAR_COUNTS_PER_S * stretch.epoch_s)
@@ -137,6 +136,6 @@ def _grow_forest(rows: Floats, answers: Floats, weights: Floats, recipe: Recipe)
     return Forest.from_estimator(estimator.fit(rows, answers, sample_weight=weights))
 
 
-def _stopping_rows(rows: int) -> NDArray[np.bool_]:
+def _stopping_rows(rows: int) -> Flags:
     run = np.arange(rows) // min(_STOPPING_RUN_S, rows // _STOPPING_SHARES)
     return np.asarray(run % _STOPPING_SHARES == np.arange(_STOPPING_SHARES)[:, np.newaxis])

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.devices.model import DeviceModel
-from actinorm.recording import Acceleration, Chunk, Floats
+from actinorm.recording import Acceleration, Chunk
 
 RATE_TOLERANCE = 0.05
 # A new recording passes the training's extremes now and then by chance. This is beyond chance.

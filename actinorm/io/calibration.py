@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
+from actinorm.arrays import Floats
 from actinorm.errors import warn
 from actinorm.io.stillness import WINDOW_S, still_orientations
-from actinorm.recording import Acceleration, Chunk, Findings, Floats
+from actinorm.recording import Acceleration, Chunk, Findings
+from actinorm.tap import kept
 
 # Twice the six unknowns, so that a wrong point shows.
 FEWEST_ORIENTATIONS = 12
@@ -50,6 +52,7 @@ def calibrated(raw: Acceleration) -> Acceleration:
     counts once however long it was held, the gain in accuracy is cross-validated, and temperature
     is not used.
     """
+    raw = kept(raw, replays=1)
     fit = fit_gravity(still_orientations(raw)) if raw.has_gravity else "gravity was removed from it"
     if isinstance(fit, str):
         findings = Findings(warnings=[f"it is not calibrated, since {fit}"])

@@ -3,29 +3,28 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
-from os import PathLike
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from actinorm import clock
-from actinorm.errors import InputError, choose, warn
-from actinorm.io.cells import open_table, spelling
+from actinorm.errors import InputError, warn
+from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Column, Table
-from actinorm.io.cells.typed import open_frame
-from actinorm.io.detect import recognise
 from actinorm.io.diary_columns import End, find_columns, is_rest
 from actinorm.io.options import DATE_ORDERS
-from actinorm.io.source import open_source
-from actinorm.io.table.date_order import ambiguous_date, possible_orders, shows_order
-from actinorm.io.table.stamp_text import NO_OFFSET, ZULU, parse_stamps
+from actinorm.io.people import TableOrPath, open_list
+from actinorm.io.table.date_order import (
+    ambiguous_date,
+    fitting_orders,
+    possible_orders,
+    shows_order,
+)
+from actinorm.io.table.stamp_text import parse_moment
+from actinorm.keywords import choose
 from actinorm.recording import Findings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _DAY = timedelta(days=1)
 # Longer is far more often a slip (a wrong date, or 11:00 for 23:00) than a sleep.
@@ -39,7 +38,7 @@ _WRITE_IT = "write it like 2024-03-01 23:15"
 
 @dataclass(frozen=True)
 class _Row:
-    """The text of one sleep. `number` counts from the first row under the header."""
+    """The text of one sleep. `number` is its row's, as the sheet shows it."""
 
     number: int
     start_date: str
@@ -49,7 +48,7 @@ class _Row:
 
 
 def read_diary(
-    file: "str | PathLike[str] | pd.DataFrame", *, date_order: str | None = None
+    file: TableOrPath, *, date_order: str | None = None
 ) -> list[tuple[datetime, datetime]]:
     """The start and end of each sleep, in order. Times without an offset stay naive.
 
@@ -59,7 +58,7 @@ def read_diary(
     """
     hint = date_order and choose(_ORDER_OPTION, date_order, DATE_ORDERS)
     findings = Findings()
-    table = _open(file, findings)
+    table = open_list(file, findings)
     columns = find_columns(table)
     cells = _cells(table, findings)
     source = table.source
@@ -72,7 +71,8 @@ def read_diary(
                 "keep only the rows of the person who wore the device",
             )
     rows = []
-    for number, row in enumerate(zip(*cells, strict=True), 1):
+    filled = [row for row in zip(*cells, strict=True) if any(row)]
+    for number, row in zip(table.row_numbers(len(filled)), filled, strict=True):
         if columns.kind is None or is_rest(source, number, row[columns.kind]):
             sleep = _Row(number, *_texts(row, columns.start), *_texts(row, columns.end))
             if sleep.start_time or sleep.end_time:
@@ -86,16 +86,6 @@ def read_diary(
     ordered = _in_order(source, rows, sleeps)
     warn(source, findings.warnings)
     return ordered
-
-
-def _open(file: "str | PathLike[str] | pd.DataFrame", findings: Findings) -> Table:
-    if isinstance(file, str | PathLike):
-        return open_table(recognise(open_source(file), findings)[1], findings)
-    if hasattr(file, "columns"):
-        return open_frame(file)
-    raise InputError(
-        type(file).__name__, "it is neither a path nor a DataFrame", "give the diary as a table"
-    )
 
 
 def _cells(table: Table, findings: Findings) -> list[list[str]]:
@@ -151,16 +141,14 @@ def _date_order(source: str, rows: list[_Row], hint: str | None) -> str:
     dates = [text for text in texts if spelling.has_date(text) and not shows_order(text)]
     if hint or not dates:
         return hint or "ymd"
-    readings = {o: parse_stamps(pa.array(dates), o).wall_us for o in possible_orders(dates[0])}
-    readable = {order: np.isfinite(us).sum() for order, us in readings.items()}
-    orders = [order for order in readings if readable[order] == max(readable.values())]
-    if all(np.array_equal(readings[o], readings[orders[0]], equal_nan=True) for o in orders):
+    readings = fitting_orders(dates, possible_orders(dates[0]))
+    orders = list(readings)
+    if len(orders) == 1:
         return orders[0]
     # Two sleeps a month apart could be real; a diary in which no two days adjoin could not.
     daily = [o for o in orders if (np.diff(np.unique(readings[o] // 86_400e6)) == 1).any()]
     if len(daily) != 1:
-        error = ambiguous_date(source, dates[0], orders)
-        raise InputError(source, error.cause, error.remedy.replace("--date-order", _ORDER_OPTION))
+        raise ambiguous_date(source, dates[0], orders, _ORDER_OPTION)
     return daily[0]
 
 
@@ -205,18 +193,14 @@ def _moment(source: str, number: int, role: str, date: str, time: str, order: st
         if not date:
             raise InputError(source, f"row {number} has no date for {time[:30]!r}", _WRITE_IT)
         text = spelling.dated(date, time)
-    (wall_us,), (offset_min,) = parse_stamps(pa.array([text]), order)
+    moment = parse_moment(text, order)
     # The parser would take 23:00-07:00 for a time with an offset.
     is_range = text != time and re.search(r"\d\s*-\s*\d", time)
-    if np.isnan(wall_us) or is_range or not spelling.has_time_of_day(text):
+    if moment is None or is_range or not spelling.has_time_of_day(text):
         raise InputError(
             source, f"the {role} of row {number}, {text[:40]!r}, is not a date and time", _WRITE_IT
         )
-    moment = clock.UNIX_EPOCH + timedelta(microseconds=float(wall_us))
-    if offset_min == NO_OFFSET:
-        return moment
-    zone = UTC if offset_min == ZULU else clock.fixed_zone(timedelta(minutes=int(offset_min)))
-    return moment.replace(tzinfo=zone)
+    return moment
 
 
 def _in_order(

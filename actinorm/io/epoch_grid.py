@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 
 def on_epoch_grid(

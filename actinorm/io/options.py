@@ -1,20 +1,16 @@
 """What the user says about a file, checked once."""
 
 import math
-import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from actinorm import clock, limits
-from actinorm.errors import OptionError, choose
-from actinorm.recording import COUNT_UNITS, parse_axes, parse_epoch
+from actinorm.errors import OptionError
+from actinorm.keywords import choose
+from actinorm.recording import COUNT_UNITS, Acceleration, Findings, parse_axes, parse_epoch
 from actinorm.wearer import parse_site
-
-if TYPE_CHECKING:
-    from actinorm.devices.model import DeviceModel
 
 STANDARD_GRAVITY = 9.80665
 UNITS_PER_G = {"g": 1.0, "m/s2": STANDARD_GRAVITY, "mg": 1000.0}
@@ -38,13 +34,8 @@ class Preset:
     title: str
     rate_hz: float
     axes: str
-    model: "DeviceModel | None" = None
-
-
-PRESETS = {
-    # Martín González (2017): the band's X lies along the ActiGraph's Y.
-    "msband2": Preset("Microsoft Band 2", rate_hz=31.25, axes="xyz"),
-}
+    # For a learned device: puts its model into the record.
+    attach: Callable[[Acceleration, Findings], Acceleration] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,8 +89,8 @@ def parse_options(**given: Any) -> Options:
                 parsed[name] = parse_axes(value)
             case "site":
                 parsed[name] = parse_site(value)
-            case "device":
-                parsed["preset"] = parse_device(value)
+            case "preset":
+                parsed[name] = value
             case "calibrate":
                 parsed[name] = bool(value)
             case "columns":
@@ -115,30 +106,6 @@ def parse_options(**given: Any) -> Options:
     if "scale" in parsed and "units" in parsed and not parsed["gravity_removed"]:
         raise OptionError("--scale", "it and --units both set the unit", "give only one of them")
     return Options(**parsed)
-
-
-def parse_device(device: "str | PathLike[str] | DeviceModel") -> Preset:
-    """A known device by its name, or a learned one by its model or the model's file."""
-    if isinstance(device, str):
-        if preset := PRESETS.get(device.strip().lower()):
-            return preset
-        if not (set(device) & set("./\\") or os.path.isfile(device)):  # noqa: PTH113, never raises
-            raise OptionError(
-                "--device",
-                f"{device!r} is not known",
-                f"choose from {', '.join(PRESETS)}, or give a file from `actinorm device fit`",
-            )
-    from actinorm.devices.model import DeviceModel
-    from actinorm.devices.store import read_model
-
-    if not isinstance(device, str | PathLike | DeviceModel):
-        raise OptionError("--device", "it is not a device", "give a name, a model or its file")
-    model = device if isinstance(device, DeviceModel) else read_model(Path(device))
-    training = model.training
-    # A difference under 0.1% is within what one pair can measure, and what crystals vary by.
-    off = not math.isclose(training.true_rate_hz, training.rate_hz, rel_tol=0.001)
-    rate_hz = training.true_rate_hz if off else training.rate_hz
-    return Preset(training.device or "", rate_hz, model.converter.axes, model)
 
 
 def _positive(flag: str, value: float, most: float) -> float:

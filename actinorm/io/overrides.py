@@ -4,18 +4,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
 
 from actinorm import clock
 from actinorm.errors import InputError, silenced
 from actinorm.io.options import Options
 from actinorm.io.timing import timing_warnings
 from actinorm.recording import Acceleration, Counts, Findings, Recording
+from actinorm.wearer import conflict
 
-if TYPE_CHECKING:
-    from actinorm.devices.model import DeviceModel
-
-THROUGH_MODEL, UNNAMED_DEVICE = " through model ", "Unnamed device"
 # Formats whose readers use the options about columns, units and times.
 _TABLES = ("csv", "xlsx", "parquet", "json", "dataframe", "actilife-csv", "band-text")
 
@@ -23,10 +19,7 @@ _TABLES = ("csv", "xlsx", "parquet", "json", "dataframe", "actilife-csv", "band-
 def apply_options(recording: Recording, options: Options, findings: Findings) -> Recording:
     metadata = recording.metadata
     if options.site:
-        if metadata.site not in (None, options.site):
-            findings.warnings.append(
-                f"the file says it was worn at the {metadata.site}, but {options.site} was given"
-            )
+        findings.warnings += conflict("site", options.site, metadata.site)
         metadata = replace(metadata, site=options.site)
     if metadata.format not in _TABLES:
         given = {
@@ -92,9 +85,9 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
 
         with silenced():  # `read` issues the warnings that the metadata keeps
             raw = replace(calibrated(raw), calibrated=True)
-    if options.preset and options.preset.model:
+    if options.preset and options.preset.attach:
         _unused({"--axes": options.axes}, "the model maps the axes itself", findings)
-        return _with_model(raw, options.preset.model, findings)
+        return options.preset.attach(raw, findings)
     if options.preset:
         raw = replace(
             raw,
@@ -102,25 +95,6 @@ def _for_raw(raw: Acceleration, options: Options, findings: Findings) -> Acceler
             metadata=replace(raw.metadata, device=options.preset.title),
         )
     return replace(raw, axes=options.axes or raw.axes)
-
-
-def _with_model(raw: Acceleration, model: "DeviceModel", findings: Findings) -> Acceleration:
-    from actinorm.devices.unlike import setting_warnings
-
-    training, own = model.training, raw.metadata.device
-    if own and training.device and own != training.device:
-        findings.warnings.append(
-            f"its device is {own}, but model {model.name} was trained on {training.device}"
-        )
-    findings.warnings += setting_warnings(raw, model)
-    findings.notes.append(
-        f"its counts are estimates by model {model.name} ({model.label}), trained on "
-        f"{clock.duration_text(training.seconds)} "
-        + (f"at the {training.site}" if training.site else "at an unstated site")
-    )
-    device = f"{own or training.device or UNNAMED_DEVICE}{THROUGH_MODEL}{model.name}"
-    metadata = replace(raw.metadata, device=device)
-    return replace(raw, axes=model.converter.axes, model=model, metadata=metadata)
 
 
 def _for_counts(counts: Counts, options: Options, findings: Findings) -> Counts:

@@ -19,7 +19,7 @@ from actinorm.recording import (
 )
 from actinorm.runs import runs
 
-Span = tuple[float, float]
+_Seconds = tuple[float, float]
 
 
 def info(recording: RecordingOrPath) -> dict[str, Any]:
@@ -70,7 +70,7 @@ def _label(recording: Recording, elapsed_s: float) -> str | float:
     return time.isoformat(timespec="milliseconds" if time.microsecond >= 1000 else "seconds")
 
 
-def _survey_counts(counts: Counts) -> tuple[dict[str, Any], list[Span]]:
+def _survey_counts(counts: Counts) -> tuple[dict[str, Any], list[_Seconds]]:
     starts, stops = runs(counts.missing())
     facts = {
         "epoch_s": counts.epoch_s,
@@ -84,10 +84,10 @@ def _survey_counts(counts: Counts) -> tuple[dict[str, Any], list[Span]]:
     return facts, [(start, stop) for start, stop in edges_s]
 
 
-def _survey_raw(raw: Acceleration, findings: Findings) -> tuple[dict[str, Any], list[Span]]:
+def _survey_raw(raw: Acceleration, findings: Findings) -> tuple[dict[str, Any], list[_Seconds]]:
     period_s = 1 / raw.rate_hz
     longest_step_s = max(LONGEST_BRIDGED_S, 1.5 * period_s) + 1e-9
-    gaps: list[Span] = []
+    gaps: list[_Seconds] = []
     covered_s = end_s = idle_s = 0.0
     for chunk in raw.stream(findings):
         end_s = chunk.end_s(raw.rate_hz)
@@ -111,7 +111,7 @@ def _survey_raw(raw: Acceleration, findings: Findings) -> tuple[dict[str, Any], 
     return facts, gaps
 
 
-def _stretches(chunk: Chunk, rate_hz: float, longest_step_s: float) -> Iterator[Span]:
+def _stretches(chunk: Chunk, rate_hz: float, longest_step_s: float) -> Iterator[_Seconds]:
     """The times of the first and last sample of each unbroken stretch."""
     if not len(chunk):
         return

@@ -14,13 +14,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError, OptionError
 from actinorm.io.cells import open_table, spelling
 from actinorm.io.cells.model import Column, Table
 from actinorm.io.cells.typed import open_frame
 from actinorm.io.detect import recognise
 from actinorm.io.source import open_source
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 from actinorm.wearer import OLDEST_YEARS, SEXES, sex_in
 
 TableOrPath: TypeAlias = pd.DataFrame | str | PathLike[str]
@@ -89,7 +90,7 @@ def read_people(
     `weights` names the column of sampling weights, or is "none". Columns named in `numeric` must
     hold numbers; others are numbers if most of their cells are, unless `others_as_text`.
     """
-    opened = open_people(table, findings)
+    opened = open_list(table, findings)
     source, names = opened.source, distinct_names(opened)
     roles = find_roles(opened, names, weights)
     as_numbers = [roles[role] for role in ("age", "weight") if role in roles]
@@ -134,12 +135,15 @@ def distinct_names(table: Table) -> list[str]:
     return names
 
 
-def open_people(table: TableOrPath, findings: Findings) -> Table:
+def open_list(table: TableOrPath, findings: Findings) -> Table:
+    """A table that someone may have typed: of people, of files or of nights."""
     if isinstance(table, str | PathLike):
-        return open_table(recognise(open_source(table_path(table)), findings)[1], findings)
+        return open_table(
+            recognise(open_source(table_path(table)), findings)[1], findings, typed_by_hand=True
+        )
     if not isinstance(table, pd.DataFrame):
         raise InputError(
-            type(table).__name__, "it is neither a path nor a DataFrame", "give a table of people"
+            type(table).__name__, "it is neither a path nor a DataFrame", "give a table"
         )
     if table.index.name in table.columns:
         table = table.reset_index(drop=True)
@@ -210,7 +214,7 @@ def read_columns(
                 f"{batch.unreadable[0][:60]!r} is not a number, or not a whole row"
                 if batch.unreadable
                 else "part of it is wiped",
-                "correct it or leave the cell empty, and put any cell with a comma in quotes",
+                "correct it or leave the cell empty, and keep each remark in quotes on one line",
             )
     numbers, texts = {}, {}
     for at, column in enumerate(as_numbers):

@@ -1,9 +1,10 @@
 """A typed list of files, such as a manifest. Its problems are gathered, to be listed together."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -29,8 +30,17 @@ class Sheet:
     source: str
     cells: dict[str, list[str]]
     titles: dict[str, str]
-    rows: int
+    # As an editor or a spreadsheet shows them.
+    row_numbers: Sequence[int]
     problems: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_numbers)
+
+    def numbered(self, role: str) -> Iterator[tuple[int, str]]:
+        """Each row's number and cell, which is empty if there is no such column."""
+        return zip(self.row_numbers, self.cells.get(role, [""] * self.rows), strict=True)
 
     def parsed(self, role: str, parse: Callable[[str], _Value]) -> list[_Value | None]:
         """Each cell through `parse`, whose refusals are noted; None where empty or refused."""
@@ -43,7 +53,7 @@ class Sheet:
                 return error
 
         values: list[_Value | None] = []
-        for row, cell in enumerate(self.cells.get(role, [""] * self.rows), 1):
+        for row, cell in self.numbered(role):
             value = outcome(cell)
             if isinstance(value, Exception):
                 why = value.remedy if isinstance(value, ActinormError) else value
@@ -93,8 +103,34 @@ def existing_file(sheet: Sheet, row: int, role: str, cell: str, folder: Path) ->
         if isinstance(path, Path) and len(str(path)) < 4_000 and path.is_file():
             return path
     problem = f"{role} {cell[:80]!r} is not there" if cell else "it names no file"
-    sheet.problems.append((row, f"{problem}; paths are relative to the manifest"))
+    near = _near_name(paths[-1]) if cell else None
+    remedy = f"did you mean {near!r}?" if near else "paths are relative to the manifest"
+    sheet.problems.append((row, f"{problem}; {remedy}"))
     return folder
+
+
+def _near_name(path: Data) -> str | None:
+    """A file beside it that differs only in capitals, accents or a missing ending."""
+    with suppress(OSError, ValueError):
+        if isinstance(path, Path):
+            return _tidied_names(path.parent, path.parent.stat().st_mtime_ns).get(
+                people.tidy_name(path.name)
+            )
+    return None
+
+
+@lru_cache(maxsize=8)
+def _tidied_names(folder: Path, _changed_ns: int) -> dict[str, str]:
+    files = sorted(path for path in folder.iterdir() if path.is_file())
+    return {people.tidy_name(name): path.name for path in files for name in (path.stem, path.name)}
+
+
+def listed_data(sheet: Sheet, records: Mapping[int, Data], folder: Path) -> list[Data]:
+    """What the column `file` stands for. `records` are those of `without_records`."""
+    return [
+        records[at] if at in records else existing_file(sheet, row, "file", cell, folder)
+        for at, (row, cell) in enumerate(sheet.numbered("file"))
+    ]
 
 
 def within(low: float, high: float, unit: str) -> Callable[[str], float]:

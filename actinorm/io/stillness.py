@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from actinorm.recording import Acceleration, Findings, Floats
+from actinorm.arrays import Floats
+from actinorm.recording import Acceleration, Findings
 
 # An ActiGraph falls asleep after 10 still seconds, which always hold one whole window of 5.
 WINDOW_S = 5

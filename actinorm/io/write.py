@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from actinorm.errors import ActinormError, OptionError
 
+REPORT_SUFFIXES = (".html", ".htm")
 TABLE_SUFFIXES = (".csv", ".parquet", ".json")
 _ROWS_AT_A_TIME = 65_536
 

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.clock import duration_text
-from actinorm.compute import kernel, read_only
-from actinorm.recording import Chunk, Findings, Floats
+from actinorm.kernels import kernel, read_only
+from actinorm.recording import Chunk, Findings
 from actinorm.runs import runs
 
 
@@ -73,7 +73,7 @@ def _split(chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, bool]]:
 
 
 @kernel
-def _zero_rows(xyz: Floats) -> NDArray[np.bool_]:
+def _zero_rows(xyz: Floats) -> Flags:
     zero = np.empty(len(xyz), dtype=np.bool_)
     for i in range(len(xyz)):
         zero[i] = (xyz[i, 0] == 0) & (xyz[i, 1] == 0) & (xyz[i, 2] == 0)

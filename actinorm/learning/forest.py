@@ -7,11 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, read_only
-from actinorm.recording import Floats
+from actinorm.arrays import Floats, Singles
+from actinorm.kernels import kernel, read_only
 
 Indices = NDArray[np.int32]
-Singles = NDArray[np.float32]
 
 LEAF = -1
 # Rows that go through one tree before the next, so that both stay in the processor's cache.

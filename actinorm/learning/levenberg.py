@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from actinorm.arrays import Floats
 from actinorm.learning.network import Network
-from actinorm.recording import Floats
 
 _FIRST_DAMPING, _MOST_DAMPING = 1e-3, 1e8
 _MOST_STEPS = 60

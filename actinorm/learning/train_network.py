@@ -5,11 +5,10 @@ from importlib.util import find_spec
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import ActinormError
 from actinorm.learning.network import Activation, Network
-from actinorm.recording import Floats
 
 _LEARNING_RATE = 0.01
 _BATCH_ROWS = 512
@@ -32,7 +31,7 @@ def train_network(
     rows: Floats,
     targets: Floats,
     weights: Floats,
-    stopping: NDArray[np.bool_],
+    stopping: Flags,
     *,
     hidden: Sequence[int],
     activation: Activation,
@@ -74,7 +73,7 @@ def _descend(
     rows: Floats,
     targets: Floats,
     weights: Floats,
-    stopping: NDArray[np.bool_],
+    stopping: Flags,
     widths: list[int],
     activation: Activation,
     penalty: float,

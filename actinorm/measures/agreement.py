@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from actinorm.arrays import Floats
 from actinorm.counts.epochs import resum
 from actinorm.learning.scores import kappa
 from actinorm.measures.descriptors import Descriptors, describe_counts
 from actinorm.measures.features import STATISTICS
 from actinorm.measures.pipeline import score
 from actinorm.measures.protocol import Protocol
-from actinorm.recording import ACTIGRAPH, CHANNELS, Counts, Findings, Floats
+from actinorm.recording import ACTIGRAPH, CHANNELS, Counts, Findings
 from actinorm.scoring.cut_points import CutPoints
 from actinorm.scoring.published import CUT_POINTS
 from actinorm.scoring.wear import AlwaysWorn

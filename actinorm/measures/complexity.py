@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from actinorm.compute import kernel
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel
 
 FEWEST_BOXES = 4
 

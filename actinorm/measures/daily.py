@@ -1,18 +1,17 @@
 """Measures for each day, and their means over the valid days."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from actinorm import clock
-from actinorm.measures.intensity import Flags, intensity_by_day, ratio
+from actinorm.arrays import Flags, Floats
+from actinorm.measures.intensity import intensity_by_day, ratio
 from actinorm.measures.pipeline import Scored
-from actinorm.recording import Floats
+from actinorm.scoring.days import PEAK_MINUTES, mean_of_highest
 
 _PREFIX_BY_CHANNEL = {"axis1": "", "vm": "vm_"}
-_PEAK_MINUTES = (1, 30)
 # Less than this unrecorded moves a day's totals little.
 _NOTABLE_MIN = 60
 
@@ -23,7 +22,7 @@ class Days:
 
     length_min: NDArray[np.int64]
     spurious_min: Floats
-    valid: NDArray[np.bool_]
+    valid: Flags
     values: dict[str, Floats]
 
 
@@ -50,12 +49,9 @@ def measure_days(scored: Scored) -> Days:
             total = by_day(np.where(worn, counts, 0))
             values[f"{prefix}counts_per_day"] = total
             values[f"{prefix}counts_per_minute"] = ratio(total, values["wear_min"])
-            ranked = [np.sort(counts[a:b][worn[a:b]]) for a, b in pairwise(edges)]
-            for peak in _PEAK_MINUTES:
-                highest = [
-                    day[-peak:].sum() / peak if len(day) >= peak else np.nan for day in ranked
-                ]
-                values[f"{prefix}peak_{peak}_min_cpm"] = np.array(highest)
+            of_worn = np.where(worn, counts, np.nan)
+            for peak in PEAK_MINUTES:
+                values[f"{prefix}peak_{peak}_min_cpm"] = mean_of_highest(of_worn, edges, peak)
     if bounds := protocol.cut_points_at(scored.age_years):
         values |= intensity_by_day(scored, bounds, by_day)
     return Days(

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel
 
 
 @kernel

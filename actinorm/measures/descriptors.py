@@ -1,7 +1,6 @@
 """The grid of descriptors: each feature for each segment, decimation and channel."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -9,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from actinorm import limits
-from actinorm.compute import read_only
-from actinorm.errors import MismatchError, OptionError, choose
+from actinorm.arrays import Floats
+from actinorm.errors import MismatchError, OptionError
+from actinorm.kernels import read_only
+from actinorm.keywords import as_list, choose
 from actinorm.measures import segments
 from actinorm.measures.decimation import decimate
 from actinorm.measures.features import feature_names, features
 from actinorm.measures.segments import SEGMENTS, Stretches
-from actinorm.recording import CHANNELS, Counts, Floats
+from actinorm.recording import CHANNELS, Counts
 from actinorm.scoring.labels import Labels
 
 if TYPE_CHECKING:
@@ -51,10 +52,10 @@ class Descriptors:
 
     def __post_init__(self) -> None:
         tidied: dict[str, list[Any]] = {
-            "segments": [choose("--segment", name, SEGMENTS) for name in _listed(self.segments)],
-            "epochs_s": [_epoch_s(value) for value in _listed(self.epochs_s)],
-            "channels": [choose("--channel", name, CHANNELS) for name in _listed(self.channels)],
-            "ctm_radii": [_radius(value) for value in _listed(self.ctm_radii)],
+            "segments": [choose("--segment", name, SEGMENTS) for name in as_list(self.segments)],
+            "epochs_s": [_epoch_s(value) for value in as_list(self.epochs_s)],
+            "channels": [choose("--channel", name, CHANNELS) for name in as_list(self.channels)],
+            "ctm_radii": [_radius(value) for value in as_list(self.ctm_radii)],
         }
         for name, values in tidied.items():
             if not values and name != "ctm_radii":
@@ -143,7 +144,7 @@ def cautions(labels: Labels) -> tuple[str, ...]:
         return ()
     return (
         f"{sleepless} of {len(segments.days(labels))} days described had wear round the clock "
-        "and no rest, so their wake includes any sleep; a diary would mend that",
+        "and no rest, so their wake includes any sleep",
     )
 
 
@@ -197,11 +198,6 @@ def _median_of_known(rows: Floats) -> Floats:
     known = (~np.isnan(rows)).sum(axis=0)
     columns = np.arange(rows.shape[1])
     return np.asarray((ordered[(known - 1) // 2, columns] + ordered[known // 2, columns]) / 2)
-
-
-def _listed(values: Any) -> list[Any]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several else [values]
 
 
 def _epoch_s(value: Any) -> int:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from actinorm.compute import kernel, kernel_step
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel, kernel_step
 
 STATISTICS = ("mean", "median", "sd", "cv", "iqr", "skewness", "kurtosis")
 WORDS = tuple(f"p{first}{second}" for first in "012" for second in "012")

@@ -5,19 +5,18 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.epochs import block_sums, resum
 from actinorm.measures.pipeline import Scored
 from actinorm.measures.protocol import Bouts
-from actinorm.recording import ACTIGRAPH, Floats
+from actinorm.recording import ACTIGRAPH
 from actinorm.runs import long_runs, marked, runs
 from actinorm.scoring.cut_points import LEVELS, MODERATE, NO_LEVEL, SEDENTARY, CutPoints
 from actinorm.scoring.mets import mets
+from actinorm.wearer import ADULT_YEARS
 
-Flags = NDArray[np.bool_]
 # Sums a value per minute into a value per day.
 ByDay = Callable[[Floats | Flags], Floats]
-
-_ADULT_YEARS = 18
 
 
 def counted(scored: Scored) -> Flags:
@@ -119,7 +118,7 @@ def _energy(
     at_hip = (protocol.site or bounds.site) == "hip"
     if not at_hip or protocol.unit != ACTIGRAPH or bounds.channel == "enmo":
         return {}
-    age_years = _ADULT_YEARS if scored.age_years is None else scored.age_years
+    age_years = ADULT_YEARS if scored.age_years is None else scored.age_years
     rate = mets(scored.labels.minutes.channel(bounds.channel), bounds.channel, age_years)
     if rate is None:
         return {}

@@ -253,6 +253,11 @@ HEADLINES = (
 )  # fmt: skip
 
 
+def headlines_among(names: list[str]) -> list[str]:
+    """Failing any, the first dozen."""
+    return [name for name in HEADLINES if name in names] or names[:12]
+
+
 def metrics_of(scope: Literal["day", "recording"], *, steps: bool) -> list[str]:
     """The names in a table of days, or of whole recordings."""
     return [

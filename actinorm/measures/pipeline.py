@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from actinorm import clock
-from actinorm.counts import to_counts
-from actinorm.counts.enmo import listen_for_enmo
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.epochs import resum
 from actinorm.errors import MismatchError
+from actinorm.measures.counted import Counted, count_for
 from actinorm.measures.protocol import Protocol
-from actinorm.recording import Acceleration, Counts, Findings, Floats, Recording
+from actinorm.recording import Acceleration, Counts, Findings, Recording
 from actinorm.runs import marked
 from actinorm.scoring.days import day_edges
 from actinorm.scoring.intervals import mark_main
@@ -38,28 +38,23 @@ class Scored:
     age_years: float | None
     enmo_mg: Floats | None = None
     # For each of `counts`, if the wear rule judges less than a minute at a time.
-    worn_epochs: NDArray[np.bool_] | None = None
+    worn_epochs: Flags | None = None
 
 
 def score(
-    recording: Recording,
+    recording: Recording | Counted,
     protocol: Protocol,
     age_years: float | None,
     findings: Findings,
     diary: Diary | None = None,
 ) -> Scored:
     """Count raw data with the protocol's filter, or take stored epochs; refuse a mismatch."""
-    counts, enmo = recording, None
-    if isinstance(counts, Acceleration):
-        raw, enmo_mg = counts, None
-        if any(bounds.channel == "enmo" for bounds in protocol.cut_points):
-            raw, enmo_mg = listen_for_enmo(raw)
-        counts = to_counts(raw, epoch_s=1, lfe=protocol.lfe)
-        enmo = np.where(counts.missing(), np.nan, enmo_mg(len(counts))) if enmo_mg else None
+    counted = recording if isinstance(recording, Counted) else count_for(recording, [protocol])
+    counts, enmo = counted.counts(protocol.lfe), counted.enmo_mg
     _check(counts, protocol)
-    if isinstance(recording, Acceleration) or not protocol.keep_partial_minute:
+    if isinstance(counted.recording, Acceleration) or not protocol.keep_partial_minute:
         # The few counts of an incomplete minute would pass for a quiet whole one.
-        counts = whole_minutes(counts)
+        counts = _whole_minutes(counts)
     minutes = resum(counts, protocol.epoch_s, protocol.least_coverage)
     if protocol.least_coverage < 1 and minutes is not counts:
         _warn_of_scaling(counts, minutes, findings)
@@ -98,14 +93,14 @@ def _check(counts: Counts, protocol: Protocol) -> None:
         raise MismatchError(source, "it lasts less than a minute", "use a longer recording")
 
 
-def whole_minutes(counts: Counts) -> Counts:
+def _whole_minutes(counts: Counts) -> Counts:
     kept = len(counts) - len(counts) % (60 // counts.epoch_s)
     if kept == len(counts):
         return counts
     return replace(counts, channels={name: v[:kept] for name, v in counts.channels.items()})
 
 
-def _worn_epochs(counts: Counts, protocol: Protocol) -> NDArray[np.bool_] | None:
+def _worn_epochs(counts: Counts, protocol: Protocol) -> Flags | None:
     rule = protocol.wear
     if not isinstance(rule, Troiano) or rule.epoch_s == 60:
         return None
@@ -114,7 +109,7 @@ def _worn_epochs(counts: Counts, protocol: Protocol) -> NDArray[np.bool_] | None
     return np.repeat(worn, rule.epoch_s // counts.epoch_s)[: len(counts)]
 
 
-def _any_per_minute(flags: NDArray[np.bool_], counts: Counts) -> NDArray[np.bool_]:
+def _any_per_minute(flags: Flags, counts: Counts) -> Flags:
     return np.logical_or.reduceat(flags, np.arange(0, len(counts), 60 // counts.epoch_s))
 
 
@@ -129,7 +124,7 @@ def _warn_of_scaling(counts: Counts, minutes: Counts, findings: Findings) -> Non
 def _label_minutes(
     minutes: Counts,
     protocol: Protocol,
-    worn: NDArray[np.bool_] | None,
+    worn: Flags | None,
     diary: Diary | None,
     findings: Findings,
 ) -> Labels:
@@ -170,7 +165,7 @@ def _label_minutes(
     )
 
 
-def _per_day(flags: NDArray[np.bool_], edges: NDArray[np.int64]) -> NDArray[np.intp]:
+def _per_day(flags: Flags, edges: NDArray[np.int64]) -> NDArray[np.intp]:
     return np.diff(np.searchsorted(np.flatnonzero(flags), edges))
 
 
@@ -201,11 +196,7 @@ def _diary_spans(minutes: Counts, diary: Diary, findings: Findings) -> tuple[lis
         raise MismatchError(source, "it has no clock to set the diary against", "add --start")
 
     def minute_of(time: datetime) -> int:
-        # A diary is kept in local time: that of the recording, unless it says otherwise.
-        if start.tzinfo is None:
-            return round((time.replace(tzinfo=None) - start).total_seconds() / 60)
-        moment = time if time.tzinfo else time.replace(tzinfo=start.tzinfo)
-        return round((moment.astimezone(UTC) - start.astimezone(UTC)).total_seconds() / 60)
+        return round(clock.seconds_into(start, time) / 60)
 
     spans = [(minute_of(first), minute_of(last)) for first, last in diary]
     inside = [(first, last) for first, last in spans if first < len(minutes) and last > 0]

@@ -99,6 +99,10 @@ class Protocol:
         if isinstance(self.rest, TudorLocke) and not self.sleep:
             raise OptionError("--rest", "Tudor-Locke needs minutes scored for sleep", "add --sleep")
 
+    @property
+    def needs_enmo(self) -> bool:
+        return any(bounds.channel == "enmo" for bounds in self.cut_points)
+
     def cut_points_at(self, age_years: float | None) -> CutPoints | None:
         """None if the protocol has none for that age."""
         return next((one for one in self.cut_points if one.suits_age(age_years or 0)), None)

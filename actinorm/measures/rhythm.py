@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.errors import choose
+from actinorm.arrays import Flags, Floats
+from actinorm.keywords import choose
 from actinorm.measures.complexity import FEWEST_BOXES, dfa_alpha, sample_entropy
 from actinorm.measures.metrics import RHYTHM
 from actinorm.measures.round_the_clock import (
@@ -15,7 +16,7 @@ from actinorm.measures.round_the_clock import (
     why_no_rhythm,
 )
 from actinorm.measures.wall_clock import wall_minutes
-from actinorm.recording import CHANNELS, Floats
+from actinorm.recording import CHANNELS
 from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.labels import Labels
 
@@ -149,7 +150,7 @@ def _most_and_least_active(totals: Floats, times_seen: Floats) -> _Results:
     return results
 
 
-def _bridged(profile: Floats, known: NDArray[np.bool_]) -> Floats:
+def _bridged(profile: Floats, known: Flags) -> Floats:
     """Unseen times of day, on a line between the hours around them. Only to place the windows.
 
     Skipping them instead would draw L5 towards a hole, where a few quiet hours pass for five.
@@ -178,9 +179,7 @@ def _cosinor(totals: Floats, times_seen: Floats, counts: Floats) -> _Results:
     }
 
 
-def _sleep_regularity(
-    labels: Labels, seen: NDArray[np.bool_], wall: NDArray[np.int64]
-) -> float | str:
+def _sleep_regularity(labels: Labels, seen: Flags, wall: NDArray[np.int64]) -> float | str:
     state = labels.rest if labels.asleep is None else labels.asleep
     # When the clocks go back, the first pass through the repeated hour stands.
     first_pass = np.concatenate([[True], wall[1:] > np.maximum.accumulate(wall)[:-1]])

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags
 from actinorm.measures.segments import described_whole, worn_span
 from actinorm.runs import marked, runs
 from actinorm.scoring.days import DAY_MIN
@@ -19,7 +20,7 @@ _LOST_DAY_MIN = 20 * 60
 _EDGE_DAY_WORN_SHARE = 0.9
 
 
-def minutes_in_use(labels: Labels) -> NDArray[np.bool_]:
+def minutes_in_use(labels: Labels) -> Flags:
     """The minutes, worn or not, of the days that count, from the first wear to the last.
 
     Valid days count. So do the first and last day when nearly all of their part was worn, since
@@ -41,7 +42,7 @@ def minutes_in_use(labels: Labels) -> NDArray[np.bool_]:
 
 
 def why_no_rhythm(
-    labels: Labels, in_use: NDArray[np.bool_], seen: NDArray[np.bool_], of_day: NDArray[np.int64]
+    labels: Labels, in_use: Flags, seen: Flags, of_day: NDArray[np.int64]
 ) -> str | None:
     """The reason, if any. `seen` marks the worn minutes in use; `of_day` is their clock minute."""
     if len(seen) < DAY_MIN - MOST_UNSEEN_MIN:
@@ -58,7 +59,7 @@ def why_no_rhythm(
     return _why_too_often_off(labels, in_use)
 
 
-def _why_too_often_off(labels: Labels, in_use: NDArray[np.bool_]) -> str | None:
+def _why_too_often_off(labels: Labels, in_use: Flags) -> str | None:
     """Absences that move about the clock leave every hour seen, but only on its restless days."""
     days = np.count_nonzero(in_use) / DAY_MIN
     starts, stops = runs(~labels.worn)
@@ -75,21 +76,21 @@ def _why_too_often_off(labels: Labels, in_use: NDArray[np.bool_]) -> str | None:
     return None
 
 
-def longest_on_the_clock(flags: NDArray[np.bool_]) -> tuple[int, int]:
+def longest_on_the_clock(flags: Flags) -> tuple[int, int]:
     """The first minute and the length of the longest run of True, which may pass midnight."""
     starts, stops = runs(np.tile(flags, 2))
     longest = (stops - starts).argmax()
     return int(starts[longest]), min(int(stops[longest] - starts[longest]), DAY_MIN)
 
 
-def _in_holes_min(seldom: NDArray[np.bool_]) -> int:
+def _in_holes_min(seldom: Flags) -> int:
     # Started at a minute that was seen, so that no hole is cut in two.
     starts, stops = runs(np.roll(seldom, -seldom.argmin()))
     lengths = stops - starts
     return int(lengths[lengths >= _SHORTEST_HOLE_MIN].sum())
 
 
-def _when(seldom: NDArray[np.bool_], has_clock: bool) -> str:
+def _when(seldom: Flags, has_clock: bool) -> str:
     if seldom.all():
         return " at all hours"
     hours = f"{np.count_nonzero(seldom) / 60:.1f} of the 24 hours"

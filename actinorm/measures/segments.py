@@ -5,8 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags
 from actinorm.measures.wall_clock import wall_minutes
-from actinorm.runs import runs
+from actinorm.runs import Span, runs
 from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.labels import Labels
 
@@ -20,8 +21,6 @@ LONGEST_SINGLE_DAY_MIN = 30 * 60
 SHORTEST_WITH_NIGHT_MIN = 3 * 60
 _ROUND_THE_CLOCK_MIN = 19 * 60
 
-# A first minute, and the minute after the last.
-Span = tuple[int, int]
 # One row for each unbroken run of minutes: its Span.
 Stretches = NDArray[np.int64]
 
@@ -93,7 +92,7 @@ def _third(night: Span, which: int) -> Span:
     return first + round(length * which / 3), first + round(length * (which + 1) / 3)
 
 
-def _waking(labels: Labels, segment: str) -> NDArray[np.bool_]:
+def _waking(labels: Labels, segment: str) -> Flags:
     awake = labels.worn & ~labels.rest if _can_hold_a_night(labels) else labels.worn
     if segment == "wake":
         return awake

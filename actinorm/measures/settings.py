@@ -1,17 +1,16 @@
 """The protocol for a recording on its own: the user's choices, and defaults that suit it."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
-from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
 
-from actinorm.errors import MismatchError, OptionError, choose, warn
+from actinorm.errors import MismatchError, OptionError
 from actinorm.io import as_recording
-from actinorm.measures.pipeline import Scored, fullest_channel, score
+from actinorm.keywords import choose, given_keywords
+from actinorm.measures.pipeline import Diary, Scored, fullest_channel, score
 from actinorm.measures.protocol import Bouts, Protocol
 from actinorm.recording import ACTIGRAPH, Acceleration, Findings, Recording, RecordingOrPath
 from actinorm.scoring.choose_cut_points import choose_cut_points
@@ -21,7 +20,7 @@ from actinorm.scoring.sleep import SLEEP_RULES, SleepRule
 from actinorm.scoring.tudor_locke import TudorLocke
 from actinorm.scoring.wear import AlwaysWorn, Choi, Troiano, WearRule, ZeroRun
 from actinorm.typed_json import record_from
-from actinorm.wearer import parse_site
+from actinorm.wearer import conflict, parse_age, parse_site
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,16 +29,13 @@ _WEAR_RULES: dict[str, Any] = {rule.rule: rule for rule in (Choi, Troiano, ZeroR
 _REST_RULES: dict[str, Any] = {rule.rule: rule for rule in (Threshold, TudorLocke)}
 
 
-class Settings(TypedDict, total=False):
-    """The keywords of `label`, `find_rest`, `describe` and `summarize`. None is the default."""
+class Rules(TypedDict, total=False):
+    """The keywords that many people can share. None is the default."""
 
-    age: float | None
     site: str | None
     wear: str | None
     sleep: str | None
     rest: str | None
-    diary: "str | PathLike[str] | pd.DataFrame | None"
-    diary_date_order: str | None
     cutpoints: str | Sequence[float] | None
     cutpoint_epoch_s: int | None
     bouts: str | None
@@ -50,29 +46,35 @@ class Settings(TypedDict, total=False):
     lfe: bool | None
 
 
+class Settings(Rules, total=False):
+    """The keywords of `label`, `find_rest`, `describe` and `summarize`."""
+
+    age: float | None
+    diary: "str | PathLike[str] | pd.DataFrame | None"
+    diary_date_order: str | None
+
+
 def score_with(
     recording: RecordingOrPath, settings: Settings, findings: Findings, *, intensity: bool
 ) -> Scored:
     """Label a recording. Cut-points are chosen, and warned of, only if `intensity` is wanted."""
-    if unknown := settings.keys() - Settings.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {min(unknown)!r}; options for reading go to `read`")
+    given_keywords(settings, Settings)
     recording = as_recording(recording)
-    age_years = _age(settings.get("age"), recording, findings)
-    protocol = protocol_for(recording, settings, age_years, findings, intensity=intensity)
-    diary = None
-    if (entries := settings.get("diary")) is not None:
-        from actinorm.io.diary import read_diary
-
-        diary = read_diary(entries, date_order=settings.get("diary_date_order"))
+    protocol, age_years, diary = settled(recording, settings, findings, intensity=intensity)
     return score(recording, protocol, age_years, findings, diary)
 
 
-def reported(table: "pd.DataFrame", scored: Scored, findings: Findings) -> "pd.DataFrame":
-    """Issue the warnings, and keep them and the notes with the table."""
-    metadata = scored.labels.minutes.metadata.adding(findings)
-    warn(metadata.source, findings.warnings)
-    table.attrs = {"notes": list(metadata.notes), "warnings": list(metadata.warnings)}
-    return table
+def settled(
+    recording: Recording, settings: Settings, findings: Findings, *, intensity: bool
+) -> tuple[Protocol, float | None, Diary | None]:
+    """The protocol, the age and the diary: all that can be refused before samples are read."""
+    age_years = _age(settings.get("age"), recording, findings)
+    protocol = protocol_for(recording, settings, age_years, findings, intensity=intensity)
+    if (entries := settings.get("diary")) is None:
+        return protocol, age_years, None
+    from actinorm.io.diary import read_diary
+
+    return protocol, age_years, read_diary(entries, date_order=settings.get("diary_date_order"))
 
 
 def _age(given: float | None, recording: Recording, findings: Findings) -> float | None:
@@ -81,14 +83,14 @@ def _age(given: float | None, recording: Recording, findings: Findings) -> float
         if stored is not None:
             findings.notes.append(f"the age, {stored:g}, is taken from the recording")
         return stored
-    if not isinstance(given, Real) or not 0 <= given < 130:
-        raise OptionError("--age", f"{given} is not an age", "give a number of years, like 35")
-    return float(math.floor(given))
+    age_years = parse_age(given)
+    findings.warnings += conflict("age", age_years, stored)
+    return age_years
 
 
 def protocol_for(
     recording: Recording,
-    settings: Settings,
+    settings: Rules,
     age_years: float | None,
     findings: Findings,
     *,
@@ -96,6 +98,7 @@ def protocol_for(
 ) -> Protocol:
     given_site = settings.get("site")
     site = parse_site(given_site) if given_site else recording.metadata.site
+    findings.warnings += conflict("site", site, recording.metadata.site)
     raw = isinstance(recording, Acceleration)
     unit = ACTIGRAPH if isinstance(recording, Acceleration) else recording.unit
     lfe = bool(settings.get("lfe"))

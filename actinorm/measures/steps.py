@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from actinorm.arrays import Floats
 from actinorm.errors import MismatchError
 from actinorm.measures.pipeline import Scored
-from actinorm.recording import Findings, Floats, Recording
+from actinorm.recording import Findings, Recording
 
 DailySteps = Callable[[Scored], dict[str, Floats]]
 
@@ -22,4 +23,6 @@ def with_steps(
     except MismatchError as refusal:
         findings.warnings.append(f"its steps are missing, since {refusal.cause}")
         return recording, lambda _: {}
-    return recording, lambda scored: counted().by_day(scored.labels.day_edges)
+    return recording, lambda scored: counted(scored.protocol.site, findings).by_day(
+        scored.labels.day_edges
+    )

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.measures.daily import Days, measure_days, summarize_days
 from actinorm.measures.nights import usual_night
 from actinorm.measures.pipeline import Scored, fullest_channel
 from actinorm.measures.rhythm import rhythm
-from actinorm.recording import Floats
+from actinorm.wearer import ADULT_YEARS
 
 _TIME_METRICS = ("elapsed_min", "wear_min", "non_wear_min", "missing_min")
-_ADULT_YEARS = 18
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +46,7 @@ def _guidelines(values: dict[str, float], age_years: float | None) -> dict[str, 
     if np.isnan(mvpa_min):
         return {}
     weekly = {"weekly_mvpa_min": 7 * mvpa_min}
-    if age_years is not None and age_years < _ADULT_YEARS:
+    if age_years is not None and age_years < ADULT_YEARS:
         return weekly | {"meets_daily_60_min": float(mvpa_min >= 60)}
     # A vigorous minute counts twice. Rounding keeps 150 / 7 a day from falling short.
     vigorous_min = values.get("vigorous_min", 0) + values.get("very_vigorous_min", 0)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from actinorm import clock
-from actinorm.errors import choose
 from actinorm.io import as_recording
+from actinorm.keywords import choose
 from actinorm.measures import descriptors
 from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.faults import sensor_fault
@@ -17,10 +17,11 @@ from actinorm.measures.intensity import minute_levels
 from actinorm.measures.metrics import METRICS, metrics_of
 from actinorm.measures.nights import INTERVAL_COLUMNS, interval_measures
 from actinorm.measures.pipeline import Scored
-from actinorm.measures.settings import Settings, reported, score_with
+from actinorm.measures.settings import Settings, score_with
 from actinorm.measures.steps import with_steps
 from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.recording import ACTIGRAPH, Counts, Findings, RecordingOrPath
+from actinorm.results import qualified
 from actinorm.scoring.days import day_labels
 
 
@@ -66,7 +67,12 @@ def label(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.DataFr
     if "unit" in table:
         table["unit"] = table.pop("unit")
     table.insert(8, "intensity", _intensity_names(scored, findings))
-    return reported(table, scored, findings)
+    return _reported(table, scored, findings)
+
+
+def _reported(table: pd.DataFrame, scored: Scored, findings: Findings) -> pd.DataFrame:
+    metadata = scored.labels.minutes.metadata
+    return qualified(table, metadata.source, findings, metadata)
 
 
 def _intensity_names(scored: Scored, findings: Findings) -> Any:
@@ -104,7 +110,7 @@ def find_rest(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.Da
         findings.warnings.append(
             f"{off} of its intervals are almost all non-wear, and may be a device that was off"
         )
-    return reported(table, scored, findings)
+    return _reported(table, scored, findings)
 
 
 def _times(minutes: Counts, indices: Sequence[int]) -> Any:
@@ -130,10 +136,12 @@ def describe(
     wanted = descriptors.Descriptors(ctm_radii=radii, least_coverage=scored.protocol.least_coverage)
     grid = descriptors.describe_counts(scored.counts, scored.labels, wanted)
     findings.notes += descriptors.notes(scored.counts, scored.labels, wanted)
-    findings.warnings += descriptors.cautions(scored.labels)
+    findings.warnings += (
+        f"{one}; a diary would mend that" for one in descriptors.cautions(scored.labels)
+    )
     if scored.protocol.unit != ACTIGRAPH:
         findings.warnings.append(f"its values and radii are in {scored.protocol.unit} counts")
-    return reported(descriptors.to_frame(grid), scored, findings)
+    return _reported(descriptors.to_frame(grid), scored, findings)
 
 
 def summarize(
@@ -156,7 +164,7 @@ def summarize(
     scored = score_with(recording, settings, findings, intensity=True)
     summary = summarize_scored(scored, daily_steps(scored))
     if by_day:
-        return reported(_days_table(scored, summary.days, steps), scored, findings)
+        return _reported(_days_table(scored, summary.days, steps), scored, findings)
     findings.warnings += summary_warnings(scored, summary)
     names = metrics_of("recording", steps=steps)
     table = pd.DataFrame(
@@ -166,7 +174,7 @@ def summarize(
             "unit": _units(names, scored),
         }
     )
-    return reported(table, scored, findings)
+    return _reported(table, scored, findings)
 
 
 def day_values(scored: Scored, days: Days) -> tuple[list[str | int], dict[str, Any]]:

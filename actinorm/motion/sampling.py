@@ -6,18 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.counts.windows import Window
 from actinorm.errors import MismatchError
-from actinorm.recording import (
-    LONGEST_BRIDGED_S,
-    Acceleration,
-    Floats,
-    Recording,
-    complete_rows,
-)
+from actinorm.recording import LONGEST_BRIDGED_S, Acceleration, Recording, complete_rows
 
 SLOWEST_HZ = 10
-GRAVITY_M_S2 = 9.80665
 
 
 def require_raw(

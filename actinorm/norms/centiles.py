@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import OptionError
-from actinorm.recording import Floats
 
 # The central 95%, whose limits have confidence intervals.
 LIMITS_PERCENT = (2.5, 97.5)
@@ -29,7 +29,7 @@ class Placement:
 
     percentile: Floats
     z: Floats
-    beyond: NDArray[np.bool_]
+    beyond: Flags
     lower: float
     upper: float
     flag: NDArray[np.str_]

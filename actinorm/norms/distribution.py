@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.norms.scales import Scale, scales_for, shared_values
 from actinorm.norms.shape import Shape, fit_shape
 from actinorm.norms.smooth import MEAN, SHARE, SPREAD, Curve, level, smooth
-from actinorm.recording import Floats
 
 FEWEST_FOR_A_CURVE = 50
 # Centiles drawn from fewer values would give those values away.
@@ -35,7 +35,7 @@ class Sample:
     values: Floats
     weights: Floats
 
-    def only(self, kept: NDArray[np.bool_] | NDArray[np.intp]) -> "Sample":
+    def only(self, kept: Flags | NDArray[np.intp]) -> "Sample":
         return Sample(self.positions, self.row[kept], self.values[kept], self.weights[kept])
 
     def totals(self, values: Floats | float = 1.0) -> Floats:
@@ -132,7 +132,7 @@ def _neighbours(sample: Sample) -> tuple[Floats, Floats]:
     return nearness, people
 
 
-def _share(sample: Sample, marked: NDArray[np.bool_]) -> Curve:
+def _share(sample: Sample, marked: Flags) -> Curve:
     observed = sample.means(marked.astype(np.float64))
     if min(marked.sum(), (~marked).sum()) < _FEWEST_FOR_A_TREND_IN_SHARE:
         curve = level(observed, sample.totals())

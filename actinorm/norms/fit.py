@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError
 from actinorm.norms import scales
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.distribution import FEWEST_FOR_A_CURVE, Sample, fit_distribution
 from actinorm.norms.intervals import Design, limit_interval
 from actinorm.norms.weights import effective_size
-from actinorm.recording import Floats
 
 PERCENTS = np.array([1, 2, 2.5, 3, 5, 7.5, *range(10, 91, 5), 92.5, 95, 97, 97.5, 98, 99])
 METHOD = (
@@ -122,7 +122,7 @@ def _numbered(labels: ArrayLike) -> NDArray[np.intp]:
 
 
 def _design(
-    stratum: NDArray[np.intp], psu: NDArray[np.intp], inside: NDArray[np.bool_], *, clustered: bool
+    stratum: NDArray[np.intp], psu: NDArray[np.intp], inside: Flags, *, clustered: bool
 ) -> Design:
     """A cluster with nobody in this span of age was still drawn, and still counts."""
     if not clustered:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from actinorm.errors import InputError, OptionError
 from actinorm.io.cohort_record import RECORD, read_record
+from actinorm.keywords import given_keywords
 from actinorm.measures.metrics import METRICS, WEAR
-from actinorm.measures.settings import Settings
+from actinorm.measures.settings import Rules
 
 # These describe the recording and not the person.
 BOOKKEEPING = (WEAR.keys() - {"wear_min"}) | {"nights"}
@@ -20,8 +21,8 @@ def is_cohort(table: object) -> bool:
 
 
 def as_in_cohort(
-    folder: Path, settings: Settings, unit: str | None
-) -> tuple[Settings, str | None, list[str], str]:
+    folder: Path, settings: Rules, unit: str | None
+) -> tuple[Rules, str | None, list[str], str]:
     """The run's settings, its unit of counts, the metrics that it has, and its weights."""
     record = read_record(folder)
     try:
@@ -38,16 +39,16 @@ def as_in_cohort(
             raise InputError(
                 str(folder), f"it mixes {' and '.join(found)}", f"run a cohort for each {kind}"
             )
-    given = {name: value for name, value in settings.items() if value is not None}
+    given = given_keywords(settings, Rules)
     for name, value in given.items():
         if name not in ("site", "valid_days") and recorded.get(name) != value:
             raise OptionError(
                 "--" + name.replace("_", "-"), "the cohort was not measured with it", "leave it out"
             )
     if unit and units and unit.lower() != units[0]:
-        raise OptionError("--unit", f"the cohort's counts are {units[0]} counts", "leave it out")
+        raise OptionError("--units", f"the cohort's counts are {units[0]} counts", "leave it out")
     measured = [
         n for n in METRICS if n in subjects and n not in BOOKKEEPING and subjects[n].count()
     ]
     weights = "weight" if "weight" in subjects else "none"
-    return cast(Settings, recorded | given), next(iter(units), unit), measured, weights
+    return cast(Rules, recorded | given), next(iter(units), unit), measured, weights

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, stdtrit
 
+from actinorm.arrays import Floats
 from actinorm.norms.distribution import Body, Distribution
 from actinorm.norms.shape import normal_density
-from actinorm.recording import Floats
+from actinorm.norms.weights import variance_by_psus
 
 CONFIDENCE = 0.9
 
@@ -23,19 +24,6 @@ class Design:
     @property
     def degrees(self) -> int:
         return len(self.stratum) - int(self.stratum.max()) - 1
-
-    def variance(self, influence: Floats) -> Floats:
-        """Of each row's sum over people, were whole units drawn again within their strata."""
-        totals = _sums(influence, self.psu, len(self.stratum))
-        units = np.bincount(self.stratum)
-        means = _sums(totals, self.stratum, len(units)) / units
-        # A unit alone in its stratum is compared with the overall mean: that errs wide.
-        apart = totals - (means * (units > 1))[:, self.stratum]
-        return np.asarray(apart**2 @ (units / np.maximum(units - 1, 1))[self.stratum])
-
-
-def _sums(terms: Floats, group: NDArray[np.intp], groups: int) -> Floats:
-    return np.array([np.bincount(group, row, groups) for row in terms], dtype=np.float64)
 
 
 def limit_interval(fitted: Distribution, rank: float, design: Design) -> Floats:
@@ -66,7 +54,9 @@ def limit_interval(fitted: Distribution, rank: float, design: Design) -> Floats:
                 surprise = (sample.values == bound) - curve.fitted[sample.row]
                 response = (pull[:, None] * curve.response)[:, sample.row]
                 influence += response * (surprise * sample.shares_of_row())
-        variance = np.where(inside, design.variance(influence), variance)
+        variance = np.where(
+            inside, variance_by_psus(influence, design.psu, design.stratum), variance
+        )
         unbiased = fitted.zero.fitted + fitted.body_share * body.shape.unbiased(in_body)
         centre = np.where(inside, unbiased, rank)
     # The steepness of a tail is itself estimated, from about a tenth of the people.

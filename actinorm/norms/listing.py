@@ -12,10 +12,6 @@ from actinorm.norms.reference import Reference
 _SHOWN_PERCENTS = (2.5, 5, 10, 25, 50, 75, 90, 95, 97.5)
 
 
-def _metrics(reference: Reference) -> list[str]:
-    return list(dict.fromkeys([*(metric for metric, _ in reference.centiles), *reference.spreads]))
-
-
 def _overview(reference: Reference) -> dict[str, object]:
     about = reference.about
     edges = [edge for one in reference.centiles.values() for edge in one.age_edges_years[[0, -1]]]
@@ -25,7 +21,7 @@ def _overview(reference: Reference) -> dict[str, object]:
         "site": reference.protocol.site or "unknown",
         "ages_years": f"{ages[0]:g} to {ages[1]:g}" if ages else "not stated",
         "people": sum(about.people.values()),
-        "metrics": len(_metrics(reference)),
+        "metrics": len(reference.metrics),
         "gives": "percentiles" if reference.centiles else "distances",
         "provisional": "yes" if about.provisional else "no",
     }
@@ -52,7 +48,7 @@ def about_table(reference: Reference) -> pd.DataFrame:
         *(("caution", caution) for caution in about.cautions),
         *((f"protocol: {key}", value) for key, value in protocol.items() if key != "cut_points"),
         *(("protocol: cut_points", text) for text in cut_points),
-        ("metric names", _metrics(reference)),
+        ("metric names", reference.metrics),
     ]
     return pd.DataFrame([(key, _plain(value)) for key, value in rows], columns=["field", "value"])
 

@@ -7,7 +7,6 @@ from actinorm.clock import duration_text
 from actinorm.errors import MismatchError
 from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.metrics import METRICS
-from actinorm.measures.protocol import Protocol
 from actinorm.measures.summary import Summary
 from actinorm.norms.person import Person
 from actinorm.norms.reference import Reference
@@ -18,9 +17,13 @@ from actinorm.scoring.labels import Labels
 _WORN_IN_BED_MIN = 20 * 60
 
 
-def require_suited(source: str, reference: Reference, person: Person) -> None:
-    """Refuse a person whose site, sex or age the reference does not cover."""
-    name, site = reference.about.name, reference.protocol.site
+def require_suited(recording: Recording, reference: Reference, person: Person) -> None:
+    """Refuse what the reference rules out before the samples are read."""
+    source, name, site = recording.metadata.source, reference.about.name, reference.protocol.site
+    if reference.protocol.needs_enmo and isinstance(recording, Counts):
+        raise MismatchError(
+            source, f"{name} measures intensity on raw acceleration", "use the raw recording"
+        )
     if site not in (None, person.site):
         raise MismatchError(
             source,
@@ -46,7 +49,8 @@ def require_suited(source: str, reference: Reference, person: Person) -> None:
         )
 
 
-def require_valid_day(source: str, days: Days, protocol: Protocol) -> None:
+def require_valid_day(source: str, days: Days, reference: Reference) -> None:
+    protocol = reference.protocol
     if days.valid.any():
         return
     most_min = days.values["wear_min"].max()
@@ -59,18 +63,16 @@ def require_valid_day(source: str, days: Days, protocol: Protocol) -> None:
         )
     raise MismatchError(
         source,
-        f"it has no valid day: the most wear in a day is {most_min:.0f} min, and "
-        f"{protocol.valid_day_wear_min} are needed",
-        f"record {protocol.fewest_valid_days} or more whole days",
+        f"it has no valid day, which takes {protocol.valid_day_wear_min} min of wear in "
+        f"{reference.about.name}",
+        f"its fullest day has {most_min:.0f} min, so record {protocol.fewest_valid_days} or more "
+        "whole days",
     )
 
 
-def device_warnings(
-    recording: Recording, minutes: Counts, references: Sequence[Reference]
-) -> Iterator[str]:
-    """One warning of each kind, however many references it concerns."""
-    raw = isinstance(recording, Acceleration)
-    for lfe in () if raw or minutes.unit != ACTIGRAPH else (False, True):
+def filter_warnings(minutes: Counts, references: Sequence[Reference]) -> Iterator[str]:
+    """For stored counts: one warning of each kind, however many references it concerns."""
+    for lfe in () if minutes.unit != ACTIGRAPH else (False, True):
         names = " and ".join(one.about.name for one in references if one.protocol.lfe == lfe)
         if names and minutes.lfe is None:
             yield (
@@ -84,10 +86,14 @@ def device_warnings(
                 f"{names} {'with' if lfe else 'without'}, which {effect} sedentary time; the raw "
                 "recording can be counted to match"
             )
+
+
+def device_warnings(recording: Recording, references: Sequence[Reference]) -> Iterator[str]:
     device = recording.metadata.device
+    unknown = "an ActiGraph of unknown model" if _model(device) == "actigraph" else None
     if others := [one.about for one in references if _model(one.about.device) != _model(device)]:
         yield (
-            f"its device is {device or 'unknown'}, and "
+            f"its device is {unknown or device or 'unknown'}, and "
             + ", ".join(f"that of {about.name} is {about.device}" for about in others)
             + "; models and generations differ, most in sedentary and light time"
         )

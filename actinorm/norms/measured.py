@@ -7,11 +7,12 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.people import People, SexCodes, TableOrPath, read_people, tidy_name
 from actinorm.measures.metrics import METRICS, metric_named
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 from actinorm.wearer import site_in
 
 _SIGNED = ("skewness", "sleep_regularity_index", "cosinor_mesor", "dfa_alpha")

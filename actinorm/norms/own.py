@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm import progress
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError, OptionError, warn
 from actinorm.io.cells import spelling
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath
+from actinorm.keywords import given_keywords
 from actinorm.measures.faults import FAULTY_SENSOR
 from actinorm.measures.metrics import metric_named
 from actinorm.measures.protocol import Protocol
-from actinorm.measures.settings import Settings
+from actinorm.measures.settings import Rules
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.fit import FEWEST_PEOPLE, METHOD, fit_centiles
 from actinorm.norms.from_cohort import BOOKKEEPING, as_in_cohort, is_cohort
@@ -30,13 +32,11 @@ from actinorm.norms.measured import (
 from actinorm.norms.own_protocol import protocol_of_table
 from actinorm.norms.reference import NOT_STATED, About, Reference
 from actinorm.norms.weights import effective_size
-from actinorm.recording import ACTIGRAPH, Findings, Floats
+from actinorm.recording import ACTIGRAPH, Findings
 from actinorm.wearer import SEXES, parse_site
 
-_Mask = NDArray[np.bool_]
 _FEWEST_FOR_LIMITS = 39
 _FEWEST_FOR_A_NORM = 120
-_PER_PERSON = {"age", "diary", "diary_date_order"}
 
 
 def fit_reference(
@@ -47,27 +47,26 @@ def fit_reference(
     device: str | None = None,
     credit: str | None = None,
     licence: str | None = None,
-    unit: str | None = None,
+    units: str | None = None,
     metrics: str | Sequence[str] | None = None,
     sex_codes: SexCodes = None,
     weights: str | None = None,
     pool_sexes: bool | None = None,
-    **settings: Unpack[Settings],
+    **settings: Unpack[Rules],
 ) -> Reference:
     """Centiles by age and sex from a row a person. The result has `save`, and suits `reference=`.
 
     `table` has `age`, `sex` and a column for each measure; optionally `id`, `site`, and a survey's
     `weight`, `stratum` and `psu`. `weights` names another column of weights, or is "none".
-    `sex_codes` explains codes, like "1=male,2=female". `unit` is the maker of the counts. The other
-    keywords are those of `summarize` under which the measures were made, `site` among them.
+    `sex_codes` explains codes, like "1=male,2=female". `units` is the maker of the counts. The
+    other keywords are those of `summarize` under which the measures were made, `site` among them.
 
     The method follows LMS (Cole and Green 1992, Stat Med 11:1305), without its normal law and with
     ties and bounds; docs/own-references.md has the departures. Few people are pooled over age, and
     over sex unless `pool_sexes` is False; the reference says so wherever it is used.
     """
-    if unknown := settings.keys() - (Settings.__annotations__.keys() - _PER_PERSON):
-        raise TypeError(f"unexpected keyword {min(unknown)!r}")
-    findings = Findings()
+    given_keywords(settings, Rules)
+    findings, unit = Findings(), units
     if recorded := is_cohort(table):
         settings, unit, ours, its_weights = as_in_cohort(Path(str(table)), settings, unit)
         metrics, weights = metrics or ours, weights or its_weights
@@ -144,7 +143,7 @@ def _site(measured: Measured, given: str | None) -> str | None:
     return site
 
 
-def _kept(measured: Measured, fewest_valid_days: int) -> tuple[_Mask, dict[str, int]]:
+def _kept(measured: Measured, fewest_valid_days: int) -> tuple[Flags, dict[str, int]]:
     """Each person left out is counted once, under the first reason."""
     people = measured.people
     reasons = {
@@ -180,7 +179,7 @@ def _kept(measured: Measured, fewest_valid_days: int) -> tuple[_Mask, dict[str, 
 def _fit_all(
     measured: Measured,
     columns: dict[str, Floats],
-    kept: _Mask,
+    kept: Flags,
     protocol: Protocol,
     pool_sexes: bool | None,
     findings: Findings,
@@ -241,8 +240,8 @@ def _fit_all(
 
 
 def _groups(
-    sex: NDArray[np.int8], present: _Mask, weights: Floats, pool: bool | None
-) -> list[tuple[tuple[str, ...], _Mask]]:
+    sex: NDArray[np.int8], present: Flags, weights: Floats, pool: bool | None
+) -> list[tuple[tuple[str, ...], Flags]]:
     """Sexes are pooled when one is too few for limits, unless the other would swamp it."""
     groups = {name: present & (sex == number) for number, name in enumerate(SEXES)}
     groups = {name: group for name, group in groups.items() if group.any()}
@@ -278,13 +277,13 @@ def _cautions(fitted: Centiles, sexes: tuple[str, ...]) -> list[str]:
 
 
 def _assumptions(
-    protocol: Protocol, unit: str | None, settings: Settings, recorded: bool
+    protocol: Protocol, unit: str | None, settings: Rules, recorded: bool
 ) -> list[str]:
     assumed = []
     if protocol.site is None:
         assumed.append("its wear site is unknown, so `compare` cannot check it; give --site")
     if unit is None:
-        assumed.append("its counts are taken to be ActiGraph's; if not, give --unit")
+        assumed.append("its counts are taken to be ActiGraph's; if not, give --units")
     if not recorded and not any(
         value is not None for key, value in settings.items() if key != "site"
     ):

@@ -11,7 +11,7 @@ from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.metrics import INTENSITY, descriptor_parts, metric_named
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.segments import SEGMENTS
-from actinorm.measures.settings import Settings, protocol_for
+from actinorm.measures.settings import Rules, protocol_for
 from actinorm.recording import ACTIGRAPH, Counts, Findings
 
 
@@ -20,7 +20,7 @@ def protocol_of_table(
     metrics: Collection[str],
     ages_years: range,
     unit: str,
-    settings: Settings,
+    settings: Rules,
     findings: Findings,
 ) -> Protocol:
     """Ask `summarize`'s own code at each age, for the fullest counts that the maker gives."""

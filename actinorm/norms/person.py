@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 from typing import TypeVar
 
-from actinorm.errors import InputError, OptionError
+from actinorm.errors import InputError
 from actinorm.recording import Findings, Metadata
-from actinorm.wearer import parse_sex, parse_site
+from actinorm.wearer import conflict, parse_age, parse_sex, parse_site
 
 _Fact = TypeVar("_Fact", int, str)
 
@@ -26,10 +25,7 @@ def identify(
 ) -> Person:
     def settle(name: str, given: _Fact | None, stored: _Fact | None) -> _Fact:
         if given is not None:
-            if stored not in (None, given):
-                findings.warnings.append(
-                    f"the recording gives the {name} as {stored}, but {given} was given and is used"
-                )
+            findings.warnings += conflict(name, given, stored)
             return given
         if stored is None:
             raise InputError(
@@ -38,16 +34,9 @@ def identify(
         findings.notes.append(f"the {name}, {stored}, is taken from the recording")
         return stored
 
+    stored_years = None if metadata.age_years is None else math.floor(metadata.age_years)
     return Person(
-        age_years=settle("age", _completed_years(age), _completed_years(metadata.age_years)),
+        age_years=settle("age", None if age is None else parse_age(age), stored_years),
         sex=settle("sex", None if sex is None else parse_sex(str(sex)), metadata.sex),
         site=settle("site", None if site is None else parse_site(str(site)), metadata.site),
     )
-
-
-def _completed_years(age: object) -> int | None:
-    if age is None:
-        return None
-    if not isinstance(age, Real) or not 0 <= float(age) < math.inf:
-        raise OptionError("--age", f"{age} is not an age", "give a number of years, like 35")
-    return math.floor(float(age))

@@ -1,6 +1,6 @@
 """A reference: who was measured, how, and the centiles that came of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -60,6 +60,11 @@ class Reference:
     centiles: Mapping[tuple[str, str], Centiles] = field(default_factory=dict, repr=False)
     spreads: Mapping[str, Spread] = field(default_factory=dict, repr=False)
 
+    @property
+    def metrics(self) -> list[str]:
+        """The names of those that it has centiles or a spread of."""
+        return list(dict.fromkeys([*(metric for metric, _ in self.centiles), *self.spreads]))
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write a `.norms` file, which any `reference=` or `--reference` takes."""
         from actinorm.io.write import check_output
@@ -67,3 +72,10 @@ class Reference:
 
         check_output(Path(path), [], [SUFFIX])
         write_reference(self, Path(path))
+
+
+def best_founded_first(references: Iterable[Reference]) -> list[Reference]:
+    """Centiles before spreads, and norms before provisional ones."""
+    return sorted(
+        references, key=lambda one: (not one.centiles, one.about.provisional, one.about.name)
+    )

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit, ndtr, ndtri
 
+from actinorm.arrays import Floats
 from actinorm.measures.metrics import metric_named
-from actinorm.recording import Floats
 
 # A value that this many people share is nobody's own, and may be stored.
 FEWEST_SHARING = 3
 _POWERS = (0, 0.25, 0.5, 0.75, 1)
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ def _ranks(values: Floats, weights: Floats, row: NDArray[np.intp]) -> Scale:
     On the way back all of a shared value's ranks give that value, so ties stay ties.
     """
     tiebreak = np.empty(len(values))
-    tiebreak[np.lexsort((weights, row, values))] = np.arange(len(values)) * _GOLDEN_RATIO % 1
+    tiebreak[np.lexsort((weights, row, values))] = scattered(np.arange(len(values)))
     order = np.lexsort((tiebreak, values))
     shares = weights[order] / weights.sum()
     scores = np.empty(len(values))
@@ -155,3 +154,8 @@ def _end_of_ranks(counts: NDArray[np.intp], share: float) -> float:
     if piles_up(counts):
         return -math.inf
     return float(ndtri(share / counts[0] if counts[0] >= FEWEST_SHARING else share))
+
+
+def scattered(numbers: NDArray[np.intp]) -> Floats:
+    """Places from 0 to 1, evenly spread and the same every time: multiples of the golden ratio."""
+    return np.asarray(numbers * ((math.sqrt(5) - 1) / 2) % 1)

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from os import PathLike
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from actinorm.errors import InputError, MismatchError, OptionError, warn
+from actinorm.arrays import Floats
+from actinorm.errors import InputError, MismatchError, OptionError
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath, tidy_name
 from actinorm.norms.centiles import FLAGS, check_central
 from actinorm.norms.measured import Measured, metric_names, possible_values, read_measured
 from actinorm.norms.reference import Reference
-from actinorm.norms.shipped import load_reference
-from actinorm.recording import Findings, Floats
+from actinorm.norms.shipped import ReferenceOrName, load_reference
+from actinorm.recording import Findings
+from actinorm.results import qualified
 from actinorm.wearer import SEXES
 
 NO_FLAG = -1
@@ -39,7 +40,7 @@ class Scores:
 def percentiles(
     table: TableOrPath,
     *,
-    reference: Reference | str | PathLike[str],
+    reference: ReferenceOrName,
     metrics: str | Sequence[str] | None = None,
     sex_codes: SexCodes = None,
     central_percent: float = 95,
@@ -64,24 +65,21 @@ def percentiles(
         columns[f"{one.metric}_z"] = one.z.round(3) + 0.0
         columns[f"{one.metric}_flag"] = pd.Categorical.from_codes(one.flag, pd.Index(FLAGS))
     result = pd.DataFrame(columns, index=table.index if isinstance(table, pd.DataFrame) else None)
-    result.attrs = {"notes": findings.notes, "warnings": findings.warnings}
-    warn(measured.people.source, findings.warnings)
-    return result
+    return qualified(result, measured.people.source, findings)
 
 
 def score_table(
     table: TableOrPath,
-    reference: Reference | str | PathLike[str],
+    reference: ReferenceOrName,
     metrics: str | Sequence[str] | None,
     sex_codes: SexCodes,
     central_percent: float,
     findings: Findings,
 ) -> tuple[Measured, Iterator[Scores]]:
     """`findings` are complete once the scores have all been drawn."""
-    if not isinstance(reference, Reference):
-        reference = load_reference(reference)
+    reference = load_reference(reference)
     about, site = reference.about, reference.protocol.site
-    offered = dict.fromkeys([*(metric for metric, _ in reference.centiles), *reference.spreads])
+    offered = dict.fromkeys(reference.metrics)
     wanted = metric_names(metrics)
     if lacking := [metric for metric in wanted or () if metric not in offered]:
         raise OptionError(

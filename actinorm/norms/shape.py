@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
 
 _STEP = 0.05
 _GRID: Floats = np.arange(-90, 91, dtype=np.float64) * _STEP

@@ -5,8 +5,11 @@ from os import PathLike
 from pathlib import Path
 
 from actinorm.errors import InputError, MismatchError
-from actinorm.norms.reference import Reference
+from actinorm.norms.reference import Reference, best_founded_first
 from actinorm.norms.store import SUFFIX, read_reference
+
+ReferenceOrName = Reference | str | PathLike[str]
+
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
@@ -30,7 +33,7 @@ def shipped_for(source: str, site: str) -> list[Reference]:
     """The shipped references for a site, which ends their names; the best founded first."""
     names = shipped_files()
     if suited := [_shipped(name) for name in names if name.endswith(f"-{site}")]:
-        return sorted(suited, key=lambda one: (not one.centiles, one.about.provisional))
+        return best_founded_first(suited)
     sites = " or the ".join(sorted({name.rpartition("-")[2] for name in names}))
     raise MismatchError(
         source,
@@ -40,8 +43,10 @@ def shipped_for(source: str, site: str) -> list[Reference]:
     )
 
 
-def load_reference(name_or_file: str | PathLike[str]) -> Reference:
+def load_reference(name_or_file: ReferenceOrName) -> Reference:
     """A shipped reference's name wins over a file of that name in the working folder."""
+    if isinstance(name_or_file, Reference):
+        return name_or_file
     shipped = shipped_files()
     if str(name_or_file).lower() in shipped:
         return _shipped(str(name_or_file).lower())

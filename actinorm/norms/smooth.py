@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import expit, logit, xlogy
 
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
 
 # AIC charges 2 for a degree of freedom. Clustered samples are noisier than their size suggests,
 # and a curve that wiggles with age misleads more than one that is slightly stiff.

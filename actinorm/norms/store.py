@@ -20,11 +20,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from actinorm.arrays import Floats
 from actinorm.io.bundle import Kind, described_by, open_bundle, write_bundle
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.reference import About, Reference, Spread
-from actinorm.recording import Floats
 from actinorm.typed_json import record_from
 
 KIND = Kind(

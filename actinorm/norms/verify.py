@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from actinorm.errors import warn
 from actinorm.io.people import SexCodes, TableOrPath
 from actinorm.norms.centiles import FLAGS
 from actinorm.norms.measured import require_distinct
-from actinorm.norms.reference import Reference
 from actinorm.norms.score import NO_FLAG, Scores, score_table
+from actinorm.norms.shipped import ReferenceOrName
 from actinorm.recording import Findings
+from actinorm.results import qualified
 
 _FEWEST_PEOPLE = 20
 _MOST_OUTSIDE_PERCENT = 10
@@ -28,7 +27,7 @@ _FEW_PEOPLE = 120
 def verify_reference(
     table: TableOrPath,
     *,
-    reference: Reference | str | PathLike[str],
+    reference: ReferenceOrName,
     metrics: str | Sequence[str] | None = None,
     sex_codes: SexCodes = None,
 ) -> pd.DataFrame:
@@ -60,9 +59,7 @@ def verify_reference(
             f"{binom.sf(allowed, size, 0.05):.0%} of the time, one that flags twice too many fails "
             f"only {binom.sf(allowed, size, 0.1):.0%}, and limits that are too wide go unseen"
         )
-    result.attrs = {"notes": findings.notes, "warnings": findings.warnings}
-    warn(people.source, findings.warnings)
-    return result
+    return qualified(result, people.source, findings)
 
 
 def _row(scores: Scores) -> dict[str, Any]:

@@ -1,10 +1,10 @@
-"""Survey weights."""
+"""Survey weights, and the variance that a survey's design brings."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError
-from actinorm.recording import Floats
 
 
 def effective_size(weights: Floats) -> float:
@@ -12,17 +12,25 @@ def effective_size(weights: Floats) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
 
 
-def weighted_centiles(values: Floats, weights: Floats, percents: Floats) -> Floats:
-    """Each value stands at the middle of its share of the weight; between them, interpolate."""
-    order = np.argsort(values, kind="stable")
-    middles = np.cumsum(weights[order]) - weights[order] / 2
-    return np.asarray(np.interp(percents / 100 * weights.sum(), middles, values[order]))
-
-
-def reweight(weights: Floats, responded: NDArray[np.bool_], cells: NDArray[np.intp]) -> Floats:
+def reweight(weights: Floats, responded: Flags, cells: NDArray[np.intp]) -> Floats:
     """Hand the weight of those without data to those with data in the same numbered cell."""
     everyone = np.bincount(cells, weights)[cells]
     responders = np.bincount(cells, weights * responded)[cells]
     if not responders.all():
         raise InputError("weights", "in one cell nobody gave valid data", "merge it with another")
     return np.asarray(weights * responded * everyone / responders)
+
+
+def variance_by_psus(
+    influence: Floats, psu: NDArray[np.intp], stratum_of_psu: NDArray[np.intp]
+) -> Floats:
+    """Of each row's sum over people, were whole PSUs drawn again within their strata.
+
+    A PSU alone in its stratum is measured against the mean of all PSUs, which errs wide.
+    """
+    totals = np.array([np.bincount(psu, row, len(stratum_of_psu)) for row in influence])
+    units = np.bincount(stratum_of_psu)
+    means = np.array([np.bincount(stratum_of_psu, row) for row in totals]) / units
+    centres = np.where(units > 1, means, totals.mean(axis=1, keepdims=True))
+    apart = totals - centres[:, stratum_of_psu]
+    return np.asarray(apart**2 @ (units / np.maximum(units - 1, 1))[stratum_of_psu])

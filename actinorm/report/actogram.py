@@ -10,11 +10,11 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from actinorm import clock
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.epochs import resum
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.pipeline import Scored, fullest_channel
 from actinorm.measures.wall_clock import wall_minutes
-from actinorm.recording import Floats
 from actinorm.report import style, words
 from actinorm.runs import runs
 from actinorm.scoring.days import DAY_MIN, day_edges
@@ -72,7 +72,7 @@ def day_rows(scored: Scored) -> list[Row]:
     return rows
 
 
-def _states(scored: Scored) -> dict[style.Fill, NDArray[np.bool_]]:
+def _states(scored: Scored) -> dict[style.Fill, Flags]:
     labels = scored.labels
     missing = labels.minutes.missing()
     # Where rest was not looked for, a key for it would say that there was none.
@@ -151,9 +151,7 @@ def _outline(edges: Floats, heights: Floats, base: float) -> Path:
     return Path(np.vstack([corners, corners[:1]]), closed=True)
 
 
-def _spans(
-    flags: NDArray[np.bool_], rows: list[Row], minute_of_day: NDArray[np.int64], height: float
-) -> Path:
+def _spans(flags: Flags, rows: list[Row], minute_of_day: NDArray[np.int64], height: float) -> Path:
     """Each run of flagged minutes, cut where the clocks skip."""
     left, right, base = [], [], []
     for y, row in enumerate(rows, 1):

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from actinorm.arrays import Floats
 from actinorm.measures.agreement import EPOCHS_S, paired_statistics, pooled
-from actinorm.recording import Counts, Floats
+from actinorm.recording import Counts
 from actinorm.report import style
 
 # The predicted counts and the reference's, over the seconds that both have.

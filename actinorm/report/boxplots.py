@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from actinorm.arrays import Floats
 from actinorm.measures.metrics import descriptor_name, descriptor_parts, metric_named
 from actinorm.norms.reference import Reference
-from actinorm.recording import Floats
 from actinorm.report import panels, style, words
 from actinorm.report.panels import Mark, Panel, Point, PointsByMetric
 

@@ -1,16 +1,17 @@
 """The report on a device's model: how its counts agree with the reference device's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
+from actinorm.devices.assessment import Assessment
 from actinorm.measures import agreement
 from actinorm.measures.pipeline import fullest_channel
-from actinorm.recording import Counts
 from actinorm.report import html
 from actinorm.report.agreement_figures import agreement_figure, overlay_figure
+from actinorm.report.numbers import Numbers, spread
 
 # Each statistic's heading and format.
 _COUNTS = {
@@ -36,19 +37,9 @@ _DESCRIPTORS = {
 }
 _MOST_OVERLAYS = 6
 
-# Its headings, then its rows.
-_Table = tuple[list[str], list[list[str]]]
 
-
-def write_device_report(
-    path: str | PathLike[str],
-    predictions: Mapping[str, Sequence[Counts]],
-    references: Sequence[Counts],
-    table: pd.DataFrame,
-    facts: Mapping[str, str],
-    verdict: str,
-) -> None:
-    """`table` is `agreement`'s for these same counts. `facts` and `verdict` are shown as text."""
+def write_device_report(path: str | PathLike[str], assessment: Assessment) -> None:
+    predictions, references, table = assessment.predictions, assessment.references, assessment.table
     everything = [*references, *(counts for some in predictions.values() for counts in some)]
     html.check_destination(Path(path), [Path(counts.metadata.source) for counts in everything])
     pairs = {
@@ -74,8 +65,8 @@ def write_device_report(
     html.write_page(
         "device.html",
         Path(path),
-        verdict=verdict,
-        facts=facts,
+        verdict=assessment.verdict,
+        facts=assessment.facts,
         channel=channel,
         counts={
             s: _table(table[table["epoch_s"] == s], "channel", _COUNTS) for s in agreement.EPOCHS_S
@@ -90,17 +81,10 @@ def write_device_report(
     )
 
 
-def _table(rows: pd.DataFrame, by: str, columns: Mapping[str, tuple[str, str]]) -> _Table:
-    wanted = rows[rows["statistic"].isin(columns)]
-    lines = []
-    for key, of_key in wanted.groupby(by, sort=False):
-        by_method = of_key.groupby("method", sort=False)
-        for method, group in sorted(by_method, key=lambda item: item[0] != "reference"):
-            values = dict(zip(group["statistic"], group["value"], strict=True))
-            cells = [
-                format(values[name], form) if pd.notna(values.get(name)) else "-"
-                for name, (_, form) in columns.items()
-            ]
-            lines.append([f"{key} s" if by == "epoch_s" else str(key), str(method), *cells])
-    first = "Blocks" if by == "epoch_s" else "Channel"
-    return [first, "Method", *(heading for heading, _ in columns.values())], lines
+def _table(rows: pd.DataFrame, by: str, columns: Mapping[str, tuple[str, str]]) -> Numbers:
+    """The methods side by side, after the reference."""
+    in_order = rows.assign(later=rows["method"] != agreement.REFERENCE).sort_values(
+        [by, "later"], kind="stable"
+    )
+    keys = {by: "Blocks, s" if by == "epoch_s" else "Channel", "method": "Method"}
+    return spread(in_order, keys, "statistic", columns)

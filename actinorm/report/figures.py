@@ -6,7 +6,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from actinorm.errors import MismatchError, OptionError, choose
+from actinorm.errors import MismatchError, OptionError
+from actinorm.keywords import choose
 from actinorm.norms.comparison import Compared
 from actinorm.report import captions, style, words
 from actinorm.report.actogram import actogram

@@ -11,11 +11,12 @@ import pandas as pd
 from actinorm.measures.metrics import HEADLINES, METRICS, descriptor_parts
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.comparison import Against, Compared
+from actinorm.norms.match import filter_warnings
 from actinorm.norms.person import Person
 from actinorm.report import words
 from actinorm.report.by_age import are_same, is_pooled
+from actinorm.wearer import ADULT_YEARS, is_conflict
 
-_ADULT_YEARS = 18
 _MOST_NAMED = 4
 _MOST_LISTED = 6
 _FLAGGED = ("low", "high")
@@ -165,8 +166,8 @@ def peers(against: Against, person: Person) -> str:
     first, last = min(spans) if spans else about.ages_years or (0, math.inf)
     nouns = {"male": ("boys", "men"), "female": ("girls", "women")}
     noun = "people"
-    if len(sexes) == 1 and sexes[0] in nouns and (first >= _ADULT_YEARS or last < _ADULT_YEARS):
-        noun = nouns[sexes[0]][first >= _ADULT_YEARS]
+    if len(sexes) == 1 and sexes[0] in nouns and (first >= ADULT_YEARS or last < ADULT_YEARS):
+        noun = nouns[sexes[0]][first >= ADULT_YEARS]
     elif len(sexes) == 1 and sexes[0] in nouns:
         noun = f"{sexes[0]}s"
     if len(spans) > 1:
@@ -193,9 +194,12 @@ def cautions(who: Compared) -> list[str]:
             f"This recording has {worn} of wear and no valid day. The references describe whole "
             "days, so a difference may only reflect what the wearer was doing at the time."
         ]
-    # Either moves every percentile.
-    unlike = ("it was counted with", "the file says it was worn")
-    found = [words.message(warning) for warning in who.warnings if warning.startswith(unlike)]
+    # Another age, sex, site or filter moves every percentile.
+    unlike = list(filter(is_conflict, who.warnings))
+    if (counts := who.against[0].scored.counts).lfe is not None:
+        references = [one.reference for one in who.against]
+        unlike += [text for text in filter_warnings(counts, references) if text in who.warnings]
+    found = list(map(words.message, unlike))
     for one in who.against:
         valid, needed = int(one.summary.days.valid.sum()), one.scored.protocol.fewest_valid_days
         if valid < needed:

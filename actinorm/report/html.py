@@ -15,13 +15,12 @@ import jinja2
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-import actinorm
+from actinorm import __version__
 from actinorm.errors import ActinormError
-from actinorm.io.write import atomic_file, check_output
+from actinorm.io.write import REPORT_SUFFIXES, atomic_file, check_output
 from actinorm.report import style
 from actinorm.report.panels import Panel, panel_figure
 
-SUFFIXES = (".html", ".htm")
 # All narrower than the font that the figures are laid out in, so that no label outgrows its place.
 _FONTS = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 _RASTER_DPI = 170
@@ -88,7 +87,7 @@ def _templates() -> jinja2.Environment:
 
 
 def check_destination(path: Path, recordings: Iterable[Path]) -> None:
-    check_output(path, recordings, SUFFIXES)
+    check_output(path, recordings, REPORT_SUFFIXES)
     # A reference does not remember its file, which may have any name; but it is always an archive.
     if path.is_file() and zipfile.is_zipfile(path):
         raise ActinormError(
@@ -97,7 +96,7 @@ def check_destination(path: Path, recordings: Iterable[Path]) -> None:
 
 
 def write_page(template: str, path: Path, **content: Any) -> None:
-    page = _templates().get_template(template).render(version=actinorm.__version__, **content)
+    page = _templates().get_template(template).render(version=__version__, **content)
     with atomic_file(path) as file:
         # A file's name need not be valid Unicode.
         file.write(page.encode(errors="replace"))

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.measures.daily import Days
 from actinorm.measures.pipeline import Scored
-from actinorm.recording import Floats
 from actinorm.report import style, words
 from actinorm.report.style import Fill
 from actinorm.scoring.days import DAY_MIN

@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
+from actinorm.arrays import Floats
 from actinorm.norms.centiles import Centiles
-from actinorm.recording import Floats
 from actinorm.report import style
 
 _MARGINS_IN = {"left": 0.54, "right": 0.12, "top": 0.26, "bottom": 0.38}

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from actinorm.motion.recognition.evaluation import Trial, thinned
 from actinorm.motion.recognition.manifest import UNKNOWN
-from actinorm.report import html, style
+from actinorm.report import html, style, words
+from actinorm.report.numbers import Numbers, spread
 
 # Each metric's heading and format.
 _OVERALL = {
@@ -45,9 +46,6 @@ _MEANINGS = {
 _ROC_COLUMNS, _ROC_STEP_IN, _ROC_IN = 6, 1.15, 0.85
 _LONGEST_TITLE = 17
 
-# Its headings, then its rows.
-_Table = tuple[list[str], list[list[str]]]
-
 
 @dataclass(frozen=True, kw_only=True)
 class _Section:
@@ -56,7 +54,7 @@ class _Section:
     name: str
     meaning: str
     leaks: bool
-    by_class: _Table
+    by_class: Numbers
     predicted: list[str]
     confusion: list[tuple[str, list[tuple[int, float]]]]
     people: dict[str, float]
@@ -82,23 +80,10 @@ def write_recognition_report(
         facts=facts,
         warnings=warnings,
         leaks=any(trial.leaks for trial in trials),
-        overall=_table(overall[detailed], "trial", _OVERALL),
-        parts_table=_table(overall[~detailed], "trial", _OVERALL),
+        overall=spread(overall[detailed], {"trial": "Trial"}, "metric", _OVERALL),
+        parts_table=spread(overall[~detailed], {"trial": "Trial"}, "metric", _OVERALL),
         sections=[_section(trial, table[table["trial"] == trial.name]) for trial in full],
     )
-
-
-def _table(rows: pd.DataFrame, by: str, columns: Mapping[str, tuple[str, str]]) -> _Table:
-    shown = {name: column for name, column in columns.items() if (rows["metric"] == name).any()}
-    lines = []
-    for key, group in rows.groupby(by, sort=False):
-        values = dict(zip(group["metric"], group["value"], strict=True))
-        cells = (
-            format(values[name], form) if pd.notna(values.get(name)) else "-"
-            for name, (_, form) in shown.items()
-        )
-        lines.append([str(key), *cells])
-    return [by.capitalize(), *(heading for heading, _ in shown.values())], lines
 
 
 def _section(trial: Trial, rows: pd.DataFrame) -> _Section:
@@ -113,7 +98,7 @@ def _section(trial: Trial, rows: pd.DataFrame) -> _Section:
         name=trial.name,
         meaning=_MEANINGS.get(trial.name, ""),
         leaks=trial.leaks,
-        by_class=_table(rows[rows["class"].notna()], "class", _BY_CLASS),
+        by_class=spread(rows[rows["class"].notna()], {"class": "Class"}, "metric", _BY_CLASS),
         predicted=[*trial.classes, UNKNOWN][: matrix.shape[1]],
         confusion=list(zip(trial.classes, cells, strict=True)),
         people=dict(zip(people["person"], people["value"], strict=True)),
@@ -131,7 +116,7 @@ def _roc_image(trial: Trial) -> html.Image | None:
         for number, (name, curve) in enumerate(curves):
             line, column = divmod(number, _ROC_COLUMNS)
             left_in, top_in = 0.35 + column * _ROC_STEP_IN, 0.05 + 1.35 * line
-            short = name if len(name) <= _LONGEST_TITLE else f"{name[: _LONGEST_TITLE - 1]}…"
+            short = words.shortened(name, _LONGEST_TITLE)
             style.write(figure, left_in - 0.05, top_in, short, weight="bold", size=7)
             axes = style.add_axes(figure, left_in, top_in + 0.2, _ROC_IN, _ROC_IN)
             axes.plot([0, 1], [0, 1], color=style.RULE, linewidth=0.7)

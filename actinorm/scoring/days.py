@@ -2,15 +2,18 @@
 
 from bisect import bisect_left
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from actinorm import clock
+from actinorm.arrays import Floats
 
 DAY_MIN = 1440
 # No clock change has made a day longer than this.
 _LONGEST_DAY_MIN = 2 * DAY_MIN
+PEAK_MINUTES = (1, 30)
 
 
 def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
@@ -38,3 +41,10 @@ def day_edges(start: datetime | None, minutes: int) -> NDArray[np.int64]:
 def day_labels(start: datetime | None, days: int) -> list[str | int]:
     """The local date on which each day starts, or its number when there is no clock."""
     return [str(start.date() + timedelta(day)) if start else day + 1 for day in range(days)]
+
+
+def mean_of_highest(per_minute: Floats, edges: NDArray[np.int64], minutes: int) -> Floats:
+    """Each day's mean over its highest minutes, in any order. NaN minutes do not count."""
+    days = (per_minute[first:stop] for first, stop in pairwise(edges.clip(0)))
+    ranked = (np.sort(day[~np.isnan(day)]) for day in days)
+    return np.array([day[-minutes:].mean() if len(day) >= minutes else np.nan for day in ranked])

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from actinorm import clock
+from actinorm.arrays import Flags
 
 # A shorter rest is a nap, even on a day that has no other.
 SHORTEST_MAIN_MIN = 180
@@ -36,7 +36,7 @@ def mark_main(
     start: datetime | None,
     minutes: int,
     *,
-    missing: NDArray[np.bool_] | None = None,
+    missing: Flags | None = None,
 ) -> list[Interval]:
     """Put intervals in order, cut them to the recording, and mark each day's main one.
 
@@ -70,7 +70,7 @@ def mark_main(
     return [replace(interval, main=interval in mains) for interval in intervals]
 
 
-def _is_complete(first: int, stop: int, minutes: int, missing: NDArray[np.bool_] | None) -> bool:
+def _is_complete(first: int, stop: int, minutes: int, missing: Flags | None) -> bool:
     if first <= 0 or stop >= minutes:
         return False
     if missing is None:

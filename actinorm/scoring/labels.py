@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.recording import Counts, Floats
+from actinorm.arrays import Flags, Floats
+from actinorm.recording import Counts
 from actinorm.scoring.intervals import Interval
 
 
@@ -18,14 +19,14 @@ class Labels:
     """
 
     minutes: Counts
-    worn: NDArray[np.bool_]
-    rest: NDArray[np.bool_]
+    worn: Flags
+    rest: Flags
     asleep: Floats | None
     intervals: tuple[Interval, ...]
     day_edges: NDArray[np.int64]
-    valid_days: NDArray[np.bool_]
+    valid_days: Flags
     # Minutes too high to be believed, which `minutes` holds as missing.
-    spurious: NDArray[np.bool_] | None = None
+    spurious: Flags | None = None
 
     def day_of_minutes(self) -> NDArray[np.intp]:
         lengths = np.diff(self.day_edges.clip(0, len(self.minutes)))

@@ -6,18 +6,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import OptionError
-from actinorm.recording import Floats
-from actinorm.runs import runs
+from actinorm.runs import Span, runs
 from actinorm.scoring.days import DAY_MIN
-from actinorm.scoring.sleeper import (
-    Flags,
-    Movement,
-    Span,
-    looks_like_wrist,
-    rests_elsewhere,
-    rests_on_wrist,
-)
+from actinorm.scoring.sleeper import Movement, looks_like_wrist, rests_elsewhere, rests_on_wrist
 
 Minutes = NDArray[np.intp]
 

@@ -4,15 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from actinorm.recording import Floats
-from actinorm.runs import runs
+from actinorm.arrays import Flags, Floats
+from actinorm.runs import Span, long_runs, runs
 from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.intervals import FULL_NIGHT_MIN, SHORTEST_MAIN_MIN
-
-Flags = NDArray[np.bool_]
-Span = tuple[int, int]
 
 # Shares of the wearer's typical active minute. Below the first a minute is still; from the second
 # it holds a turn in bed at least, which a sensor's noise does not.
@@ -126,14 +122,6 @@ def rests_elsewhere(spans: list[Span], movement: Movement) -> list[Span]:
 
 def is_night(span: Span) -> bool:
     return span[1] - span[0] >= SHORTEST_MAIN_MIN
-
-
-def long_runs(marked: Flags, shortest_min: int) -> Flags:
-    starts, stops = runs(marked)
-    kept = np.zeros(len(marked), np.bool_)
-    for run in np.flatnonzero(stops - starts >= shortest_min):
-        kept[starts[run] : stops[run]] = True
-    return kept
 
 
 def _typical_active(counts_per_min: Floats) -> float:

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats
 from actinorm.errors import OptionError
-from actinorm.recording import Floats
 from actinorm.runs import runs
 
 

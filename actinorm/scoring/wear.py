@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from actinorm.compute import kernel
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import OptionError
-from actinorm.recording import Floats
+from actinorm.kernels import kernel
 from actinorm.runs import long_runs, marked, runs
 
 
@@ -45,7 +44,7 @@ class Troiano:
         )
         _check(self.shortest_min, *amounts)
 
-    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+    def worn(self, counts_per_min: Floats) -> Flags:
         """True for each worn epoch. A missing one is not worn."""
         worn = ~np.isnan(counts_per_min)
         present = counts_per_min[worn]
@@ -81,7 +80,7 @@ class Choi:
     def __post_init__(self) -> None:
         _check(self.shortest_min, self.window_min, self.spike_tolerance_min)
 
-    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+    def worn(self, counts_per_min: Floats) -> Flags:
         worn = ~np.isnan(counts_per_min)
         zero = long_runs(counts_per_min[worn] == 0, self.spike_tolerance_min)
         starts, stops = runs(zero)
@@ -107,7 +106,7 @@ class ZeroRun:
     def __post_init__(self) -> None:
         _check(self.shortest_min)
 
-    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+    def worn(self, counts_per_min: Floats) -> Flags:
         worn = ~np.isnan(counts_per_min)
         worn[worn] = ~long_runs(counts_per_min[worn] == 0, self.shortest_min)
         return worn
@@ -120,7 +119,7 @@ class AlwaysWorn:
     rule: Literal["none"] = "none"
     channel: Literal["axis1", "vm"] = "axis1"
 
-    def worn(self, counts_per_min: Floats) -> NDArray[np.bool_]:
+    def worn(self, counts_per_min: Floats) -> Flags:
         return ~np.isnan(counts_per_min)
 
 
@@ -138,12 +137,12 @@ def _check(shortest_min: int, *amounts: float) -> None:
 
 @kernel
 def _troiano_non_wear(
-    zero: NDArray[np.bool_],
-    loud: NDArray[np.bool_],
+    zero: Flags,
+    loud: Flags,
     shortest: int,
     tolerance: int,
     consecutive: bool,
-) -> NDArray[np.bool_]:
+) -> Flags:
     non_wear = np.zeros(len(zero), np.bool_)
     first = 0
     while first < len(zero):

@@ -27,8 +27,8 @@ def people(size=40, **columns):
     return table.assign(**columns)
 
 
-def cohort_of(subjects, group):
-    return SimpleNamespace(table={"subjects": subjects}.get, group=group)
+def cohort_of(subjects, group, baseline=None):
+    return SimpleNamespace(compact={"subjects": subjects}.get, group=group, baseline=baseline)
 
 
 def differences(table, group="arm"):
@@ -164,3 +164,13 @@ def test_what_is_not_comparable_is_not_pooled():
         ["wrist", "counts/day", "", 10],
         ["wrist", "actiwatch counts/day", "", 100],
     ]
+
+
+def test_a_chosen_baseline_turns_the_difference_round():
+    table = people(40)
+    usual = differences(table).iloc[0]
+    turned = group_differences(cohort_of(table, "arm", "treated")).iloc[0]
+    assert (turned["group"], turned["baseline"]) == ("control", "treated")
+    assert turned["difference"] == pytest.approx(-usual["difference"])
+    absent = group_differences(cohort_of(table, "arm", "placebo"))
+    assert absent["note"].tolist() == ["nobody in the baseline group, placebo, is included"]

@@ -1,5 +1,6 @@
 """Manifests as people type them, and folders."""
 
+import csv
 from datetime import date
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import actinorm as an
 from actinorm.cohort.manifest import read_manifest
 from actinorm.cohort.members import from_folder
+from actinorm.cohort.plan import baseline_in
 from actinorm.recording import Findings
 
 
@@ -87,7 +89,7 @@ def test_only_files(read):
         ),
         (
             "file,dob\na.agd,01/02/1980\n",
-            "--birth-order",
+            "--birth-date-order",
             {"date_order": "dmy"},
             "born",
             [date(1980, 2, 1)],
@@ -110,9 +112,9 @@ def test_every_problem_is_listed_together(read):
     )
     with pytest.raises(an.InputError, match="10 problem") as caught:
         read(text, group="arm")
-    expected = ["no column 'arm'", "row 2: file 'nowhere.agd'", "row 2: id '1' is also in row 1"]
-    expected += ["row 2: age 'old'", "row 3: age '-4'", "row 3: sex 'yes'", "row 3: site 'nose'"]
-    expected += ["row 3: tz 'Mars'", "row 3: weight '-1'", "row 3: it has no psu"]
+    expected = ["no column 'arm'", "row 3: file 'nowhere.agd'", "row 3: id '1' is also in row 2"]
+    expected += ["row 3: age 'old'", "row 4: age '-4'", "row 4: sex 'yes'", "row 4: site 'nose'"]
+    expected += ["row 4: tz 'Mars'", "row 4: weight '-1'", "row 4: it has no psu"]
     assert [text in line for text, line in zip(expected, caught.value.problems, strict=True)] == [
         True
     ] * 10
@@ -152,3 +154,38 @@ def test_groups_that_differ_in_case_are_one(write):
     )
     assert roster.columns["arm"] == ["Control", "Drug", "Control", "Control", None]
     assert "the arm 'control' is taken to be 'Control'" in findings.warnings
+
+
+@pytest.mark.parametrize("name", ["m.csv", "m.xlsx"])
+def test_rows_are_numbered_as_the_sheet_shows_them(write, tmp_path, name):
+    for file in ("a.agd", "José.agd"):
+        write("0", file)
+    rows = [["Study 12"], [], ["file", "age", "remark"], ["a.agd", 30, "two\nlines"], []]
+    rows += [["jose", 41, "none"], ["a.agd", 400, "none"]]
+    if name == "m.csv":
+        with (tmp_path / name).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(rows)
+    else:
+        pd.DataFrame([[*row, None, None, None][:3] for row in rows]).to_excel(
+            tmp_path / name, header=False, index=False
+        )
+    with pytest.raises(an.InputError) as caught:
+        an.run_cohort(tmp_path / name, tmp_path / "results")
+    assert caught.value.problems == [
+        "row 6: file 'jose' is not there; did you mean 'José.agd'?",
+        "row 7: age '400' is not understood; give a number from 0 to 120 years, or leave it empty",
+    ]
+
+
+def test_two_stray_quotes_do_not_swallow_a_person(read):
+    roster = read('file,age,remark\na.agd,30,"tall\nb.agd,40,short"\n')
+    assert facts(roster, "age_years") == [30, 40]
+
+
+def test_a_baseline_is_a_group_however_it_is_typed(read):
+    roster = read("file,arm,dose\na.agd,Drug,10\nb.agd,Sham,0\n")
+    assert [
+        baseline_in(roster, *one) for one in (("arm", "sham"), ("dose", 0), ("sex", "Male"))
+    ] == ["Sham", "0", "male"]
+    with pytest.raises(an.OptionError, match="choose from drug, sham"):
+        baseline_in(roster, "arm", "placebo")

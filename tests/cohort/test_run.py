@@ -27,7 +27,7 @@ def done(monkeypatch):
             yield position, task.process(members[position], job)
 
     monkeypatch.setattr(workers, "run_locally", run_here)
-    monkeypatch.setattr("actinorm.report.cohort.write_cohort_report", lambda *_: None)
+    monkeypatch.setattr("actinorm.report.cohort.page.write_cohort_report", lambda *_: None)
     return ids
 
 
@@ -136,7 +136,7 @@ def test_only_what_changed_is_redone(manifest, tmp_path, done, monkeypatch):
     next((tmp_path / "out/.work").glob("??/*.json")).write_text('{"subj')
     assert len(redone()) == 1
     assert len(redone(wear="choi")) == 4
-    monkeypatch.setattr("actinorm.cohort.run.Job", lambda **job: task.Job(**job, version="9"))
+    monkeypatch.setattr("actinorm.api.cohort.Job", lambda **job: task.Job(**job, version="9"))
     assert len(redone(wear="choi")) == 4
 
 

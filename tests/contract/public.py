@@ -9,7 +9,6 @@ import inspect
 import tempfile
 import typing
 import warnings
-from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -17,21 +16,30 @@ import typer
 
 import actinorm as an
 from actinorm.cli import app
+from actinorm.devices.store import read_model
 from tests.builders import gait, motions
 from tests.builders.cohorts import hip_days
 from tests.devices.paired import pair
 
 PINNED = Path(__file__).with_name("public.txt")
 STORED = Path(__file__).with_name("version_1")
-# What the results that `__all__` does not name offer. docs/library.md describes them.
+# What each kind of record and result offers. docs/library.md names the same; the rest is private.
 OFFERED = {
+    "Acceleration": "from_array to_frame rate_hz start axes has_gravity has_gyroscope metadata",
+    "Counts": "from_array to_frame channels channel missing epoch_s start unit lfe metadata",
+    "Metadata": "source format device serial site sex age_years notes warnings",
+    "Comparison": "table details notes warnings plot to_html",
     "Steps": "table days bouts total times_s notes warnings",
     "Timeline": "table minutes days notes warnings",
+    "Alignment": "table lag_s end_lag_s drift_ppm correlation same_site notes warnings",
     "Evaluation": "table confusion roc facts warnings to_html",
+    "DeviceEvaluation": "table verdict facts warnings to_html",
+    "Cohort": "subjects scores days profiles failures references record folder",
+    "Reference": "about metrics save",
+    "About": "name population device method credit licence people cautions provisional ages_years",
     "Model": "classes save",
-    "DeviceModel": "figures save",
-    "Reference": "about save",
-    "Alignment": "to_frame notes",
+    "DeviceModel": "validation save",
+    "Validation": "table verdict beats_filter",
 }
 
 
@@ -48,13 +56,11 @@ def signature(name, function):
             )
 
 
-def members(kind, names):
-    declared = {field.name for field in fields(kind)} if is_dataclass(kind) else set()
-    for name in names:
-        if inspect.isroutine(member := getattr(kind, name, None)) and callable(member):
-            yield from signature(f"{kind.__name__}.{name}", member)
-        elif name in declared or member is not None:
-            yield f"{kind.__name__}.{name}"
+def members(result):
+    kind = type(result).__name__
+    for name in OFFERED[kind].split():
+        member = getattr(result, name)
+        yield from signature(f"{kind}.{name}", member) if callable(member) else [f"{kind}.{name}"]
 
 
 def library():
@@ -64,8 +70,6 @@ def library():
             yield from signature(name, thing)
             continue
         yield f"{name} is a {thing.__base__.__name__}"
-        own = {*vars(thing), *getattr(thing, "__annotations__", ())} - {"stream", "read_with"}
-        yield from members(thing, (one for one in own if not one.startswith("_")))
 
 
 def commands(command, name):
@@ -85,7 +89,8 @@ def results():
     timeline = an.predict_activities(walk)
     evaluation = an.evaluate_exercises(motions.exercise_manifest(2), method="nb", shuffles=0)
     alignment = an.align_devices(*pair(1))
-    device = an.read(walk.to_frame(), device=STORED / "linear.model").model
+    device = read_model(STORED / "linear.model")
+    tested = an.evaluate_device([pair(1)], device=device)
     session = motions.raw(motions.exercising("lift", 8), 50)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "week.csv").write_text(week.to_frame().to_csv(index=False))
@@ -101,8 +106,9 @@ def results():
         "compare details": compared.details,
         "reference score": an.percentiles(people, reference="nhanes-hip"),
         "reference verify": an.verify_reference(people, reference="nhanes-hip"),
-        "device align": alignment.to_frame(),
-        "device fit": device.figures(),
+        "device align": alignment.table,
+        "device fit": device.validation.table,
+        "device evaluate": tested.table,
         "steps": steps.table,
         "steps by day": steps.days,
         "steps by bout": steps.bouts,
@@ -121,10 +127,13 @@ def results():
     for by in (None, "day"):
         metrics = an.summarize(walk, by=by, steps=True)[["metric", "unit"]].to_numpy()
         yield from (f"metric by {by or 'recording'}: {name}, {unit}" for name, unit in metrics)
-    reference = an.Cohort(STORED / "cohort").references["nhanes-hip"]
+    cohort = an.Cohort(STORED / "cohort")
+    reference = cohort.references["nhanes-hip"]
     model = an.fit_exercises(motions.exercise_manifest(2), method="nb")
-    for result in (steps, timeline, evaluation, model, device, reference, alignment):
-        yield from members(type(result), OFFERED[type(result).__name__].split())
+    records = walk, week, week.metadata, cohort, reference, reference.about
+    found = compared, steps, timeline, alignment, evaluation, tested
+    for result in (*records, *found, model, device, device.validation):
+        yield from members(result)
 
 
 def public():

@@ -1,4 +1,4 @@
-"""A stage imports only the stages before it."""
+"""A stage imports only the stages before it: at the top, inside a function, or for its types."""
 
 import ast
 from pathlib import Path
@@ -7,40 +7,37 @@ import actinorm
 
 PACKAGE = Path(actinorm.__file__).parent
 FLOW = [
-    *("errors", "limits", "progress", "compute", "runs", "clock", "wearer", "typed_json"),
-    *("recording", "tap", "io", "learning", "counts", "scoring", "motion", "measures", "devices"),
-    *("norms", "cohort", "report", "cli", "__main__", "__init__"),
+    *("arrays", "errors", "keywords", "limits", "progress", "kernels", "threads", "runs", "clock"),
+    *("wearer", "typed_json", "recording", "results", "tap"),
+    *("io", "learning", "counts", "scoring", "motion.sampling", "motion.steps", "measures"),
+    *("devices", "reading", "motion", "norms", "cohort", "report", "api", "cli", "__main__"),
 ]
-# A result draws itself, and a recording may carry a device's model. Each of these waits inside a
-# function or is for type checking, so loading a stage never loads a later one.
-DEFERRED = {
-    ("cohort/run.py", "report"),
-    ("devices/assessment.py", "report"),
-    ("motion/recognition/evaluation.py", "report"),
-    ("norms/comparison.py", "report"),
-    ("counts/__init__.py", "devices"),
-    ("io/__init__.py", "devices"),
-    ("io/options.py", "devices"),
-    ("io/overrides.py", "devices"),
-    ("recording.py", "devices"),
-}
 
 
-def imported_stages(node):
-    if isinstance(node, ast.ImportFrom):
-        names = [f"{node.module}.{alias.name}" for alias in node.names]
-    else:
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-    return {name.split(".")[1] for name in names if name.startswith("actinorm.")} & set(FLOW)
+def place(module):
+    """That of the longest stage which the dotted name begins with."""
+    stages = [stage for stage in FLOW if f"{module}.".startswith(f"{stage}.")]
+    return FLOW.index(max(stages, key=len))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
 
 
 def test_no_import_runs_against_the_flow():
-    against = set()
-    for path in PACKAGE.rglob("*.py"):
-        name = path.relative_to(PACKAGE)
-        later = FLOW[FLOW.index(name.parts[0].removesuffix(".py")) + 1 :]
-        module = ast.parse(path.read_text(encoding="utf-8"))
-        for node in ast.walk(module):
-            for stage in imported_stages(node).intersection(later):
-                against.add((name.as_posix(), stage, node in module.body))
-    assert against == {(name, stage, False) for name, stage in DEFERRED}
+    against = []
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+        for name in imports(path):
+            package, _, inner = name.partition(".")
+            if package != "actinorm" or inner == "__version__":
+                continue
+            # The package itself leads to every stage.
+            if place(inner or "api") > place(module):
+                against.append(f"{module} imports {name}")
+    assert against == []

@@ -281,7 +281,7 @@ def paired(data):
 
 def test_openpack_right_wrist(paired):
     atr, e4 = (paired(f"openpack_wrist/{name}_right_wrist.parquet") for name in ("atr", "e4"))
-    row = align_devices(atr, e4).to_frame().iloc[0]
+    row = align_devices(atr, e4).table.iloc[0]
     assert (row["lag_s"], row["end_lag_s"]) == pytest.approx((0.01, 0.11), abs=0.05)
     assert row["drift_ppm"] == pytest.approx(83, abs=10)
     assert row["same_site"]

@@ -11,7 +11,7 @@ import actinorm as an
 from actinorm.errors import ActinormWarning
 from actinorm.io.calibration import calibrated, fit_gravity
 from actinorm.io.stillness import still_orientations
-from actinorm.recording import Acceleration, Chunk
+from actinorm.recording import Acceleration, Chunk, Findings
 
 GAIN, OFFSET_G = np.array([1.04, 0.95, 1.02]), np.array([0.05, -0.08, 0.02])
 RATE_HZ, HOLD = 20, 200
@@ -86,7 +86,7 @@ def test_gaps_idle_sleep_and_the_gyroscope_pass_through():
         Chunk(np.empty((0, 3)), 30_000),
     ]
     raw = calibrated(Acceleration(stream=lambda _: iter(chunks), rate_hz=RATE_HZ))
-    result = list(raw.stream(None))
+    result = list(raw.stream(Findings()))
     assert [(c.first_sample, len(c), c.idle) for c in result] == [
         (0, 12_000, False),
         (20_000, 5, True),

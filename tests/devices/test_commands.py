@@ -55,7 +55,7 @@ def test_align(cli, files):
 
 
 def test_a_terminal_shows_the_filter_beside_the_models(capsys):
-    device._show_agreement(fitted("forest").figures())
+    device._show_agreement(fitted("forest").validation.table)
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert lines[0][:5] == ["epoch_s", "channel", "method", "r", "ccc"]
     assert [line[2] for line in lines[1:4]] == ["filter", "linear", "forest"]

@@ -73,7 +73,7 @@ def test_no_model_beats_the_filter_of_a_faultless_band_whose_axes_were_misnamed(
     band, reference = pair(1, rotation_deg=(0, 0, 0), gain=1, clip_g=None)
     model = an.fit_device([(replace(band, axes="zyx"), reference)], model="linear")
     assert model.converter.axes == "yxz"
-    assert figure(model.figures(), "filter", "pearson_r", "axis1") > 0.999
+    assert figure(model.validation.table, "filter", "pearson_r", "axis1") > 0.999
     assert model.validation.verdict.startswith("No model beats the uncorrected filter")
     with pytest.warns(an.ActinormWarning, match="no better than the uncorrected filter"):
         an.read(band.to_frame(), device=model)
@@ -207,13 +207,15 @@ def test_pairs_that_cannot_make_one_model_are_refused():
 
 def test_evaluating_on_the_training_data_is_warned_of():
     with pytest.warns(an.ActinormWarning, match="trained on its reference"):
-        table = an.evaluate_device([pair(1)], device=fitted("linear"))
+        found = an.evaluate_device([pair(1)], device=fitted("linear"))
+    table = found.table
     assert (
         figure(table, "linear", "concordance")
         > 0.99
         > figure(table, "filter", "concordance", "axis1")
     )
-    assert table.attrs["verdict"].startswith("The linear model beats")
+    assert found.verdict.startswith("The linear model beats")
+    assert any("trained on its reference" in text for text in found.warnings)
 
 
 @pytest.mark.filterwarnings("ignore::actinorm.ActinormWarning")

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import actinorm as an
+from actinorm.devices.assessment import Assessment
 from actinorm.measures.agreement import agreement, paired_statistics
 from actinorm.report.device import write_device_report
 
@@ -64,7 +65,15 @@ def test_the_report_has_its_plots_and_escapes_text(tmp_path, length):
     predictions = {"filter": [seconds(0.8 * reference)], "forest": [seconds(reference)]}
     table = agreement(predictions, [seconds(reference)])
     path = tmp_path / "device.html"
-    write_device_report(path, predictions, [seconds(reference)], table, {"Device": "<b>"}, "x < y")
+    found = Assessment(
+        predictions=predictions,
+        references=[seconds(reference)],
+        table=table,
+        facts={"Device": "<b>"},
+        verdict="x < y",
+        beats_filter=True,
+    )
+    write_device_report(path, found)
     page = path.read_text(encoding="utf-8")
     assert page.count("<img") == 3
     assert all(text in page for text in ("&lt;b&gt;", "x &lt; y", ">0.800<"))

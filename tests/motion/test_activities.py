@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 
 import actinorm as an
+from actinorm.api.recognition import Evaluation
 from actinorm.motion.activities.methods import SHIPPED_FILE
 from actinorm.motion.recognition import smoothing
-from actinorm.motion.recognition.evaluation import Evaluation, Trial, cross_scores
+from actinorm.motion.recognition.evaluation import Outcome, Trial, cross_scores
 from actinorm.motion.recognition.examples import Examples, Take, held_out
 from actinorm.recording import Chunk
 from tests.builders import gait
@@ -112,7 +113,7 @@ def test_figures_by_hand():
         predicted=predicted, person=np.array([0, 0, 0, 1, 1, 1]),
         scores=np.column_stack([1 - score, score]),
     )  # fmt: skip
-    evaluation = Evaluation(title="", facts={}, _trials=(trial,))
+    evaluation = Evaluation(warnings=(), _title="", _outcome=Outcome({}, (trial,)))
     found = overall(evaluation, "windows")
     # By chance (4 * 3 + 2 * 2) / 36 would agree.
     assert found["kappa"] == pytest.approx((24 - 16) / (36 - 16))

@@ -13,6 +13,7 @@ from actinorm.learning import levenberg
 from actinorm.learning.scores import kappa
 from actinorm.motion.activities import cascade_features, stages
 from actinorm.motion.activities.counters import crossings
+from actinorm.motion.activities.export import export_c
 from actinorm.motion.sampling import evenly
 from tests.builders.motions import activity_manifest, doing, overall, raw
 from training import labelled
@@ -155,7 +156,7 @@ def test_other_classes_get_learned_stages():
 
 def in_c(model, rows, folder):
     """The verdicts, the three counts and the bytes of RAM, from rows of ten floats."""
-    an.export_c(model, folder / "cascade.c")
+    export_c(model, folder / "cascade.c")
     (folder / "main.c").write_text(HARNESS)
     strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wdouble-promotion", "-Werror", "-Os"]
     for command in (
@@ -214,6 +215,6 @@ def test_a_class_name_stays_text_in_c_and_no_other_file_is_replaced(tmp_path):
     model = an.fit_activities(manifest, method="cascade")
     assert in_c(model, doing("sitting", 4, 77), tmp_path)[0] == [name]
     with pytest.raises(an.ActinormError, match="actinorm did not write it"):
-        an.export_c(model, tmp_path / "main.c")
+        export_c(model, tmp_path / "main.c")
     with pytest.raises(an.MismatchError, match="only a cascade"):
-        an.export_c("wrist", tmp_path / "wrist.c")
+        export_c("wrist", tmp_path / "wrist.c")

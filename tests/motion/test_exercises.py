@@ -134,11 +134,11 @@ def test_the_commands_with_two_sensors(cli, tmp_path):
     assert "Shuffled windows leak" in report.read_text(encoding="utf-8")
     assert cli("exercises", "fit", manifest, "-o", model, "--method", "nb").exit_code == 0
     files = [tmp_path / "r1.csv", tmp_path / "r0.csv"]
-    result = cli("exercises", "predict", *files, "--model", model, "--sensor", "right_shin,LT")
+    result = cli("exercises", "predict", *files, "--model", model, "--sensors", "right_shin,LT")
     assert ",lift,10,100," in result.stdout
     bare = save(raw(exercising("lift", 8), 50, gyroscope=False), tmp_path / "bare.csv")
     for arguments, cause in (
-        (["exercises", "predict", files[0], "--sensor", "RS"], "LT is missing"),
+        (["exercises", "predict", files[0], "--sensors", "RS"], "LT is missing"),
         (["exercises", "predict", files[0], bare], "bare.csv: it has no gyroscope"),
         (["activities", "predict", bare], "it is an exercise model, not an activity model"),
     ):

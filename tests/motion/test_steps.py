@@ -10,6 +10,7 @@ import pytest
 import actinorm as an
 from actinorm.counts import windows
 from actinorm.recording import Chunk
+from tests.builders import gait
 from tests.builders.gait import rest, turned, walk
 from training import labelled
 
@@ -151,3 +152,10 @@ def test_real_walks_that_the_network_never_saw():
         for one in labelled.recordings(labelled.CLEMSON)
     }
     assert all(abs(found[name]) <= error for name, error in allowed.items()), found
+
+
+def test_a_summary_keeps_the_counters_warnings():
+    raw = an.Acceleration.from_array(gait.walk(130, 25), rate_hz=25)
+    with pytest.warns(an.ActinormWarning):
+        table = an.summarize(raw, site="ankle", steps=True)
+    assert "the count has not been validated at the ankle" in table.attrs["warnings"]

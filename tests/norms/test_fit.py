@@ -7,7 +7,7 @@ from scipy.special import expit, ndtri
 import actinorm as an
 from actinorm.norms.fit import PERCENTS, fit_centiles
 from actinorm.norms.intervals import Design
-from actinorm.norms.weights import effective_size, reweight, weighted_centiles
+from actinorm.norms.weights import effective_size, reweight, variance_by_psus
 
 YEARS = np.arange(6, 46)
 AGES = np.repeat(YEARS, 500).astype(float)
@@ -159,7 +159,9 @@ def test_copies_in_one_cluster_add_no_certainty():
 def test_variance_within_strata_by_hand():
     # Totals of 3 and 7, then of 10 and 16: for pairs, the sum of the squared differences.
     design = Design(psu=np.array([0, 0, 1, 2, 3]), stratum=np.array([0, 0, 1, 1]))
-    assert design.variance(np.array([[1.0, 2, 7, 10, 16]])).tolist() == [4**2 + 6**2]
+    assert variance_by_psus(
+        np.array([[1.0, 2, 7, 10, 16]]), design.psu, design.stratum
+    ).tolist() == [4**2 + 6**2]
     assert design.degrees == 2
 
 
@@ -175,11 +177,5 @@ def test_hand_worked_weights():
     responded = np.array([True, True, False, True])
     assert reweight(weights, responded, np.array([0, 0, 0, 1])).tolist() == [2, 6, 0, 5]
     assert effective_size(np.array([1.0, 3])) == 1.6
-    percents = np.array([12.5, 37.5, 62.5])
-    assert weighted_centiles(np.array([20.0, 10]), np.array([3.0, 1]), percents).tolist() == [
-        10,
-        15,
-        20,
-    ]
     with pytest.raises(an.InputError, match="nobody"):
         reweight(weights, responded, np.array([0, 0, 1, 2]))

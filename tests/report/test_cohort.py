@@ -10,7 +10,8 @@ import pytest
 
 from actinorm.cohort import standing
 from actinorm.cohort.sample import sample_of
-from actinorm.report.cohort import flow, profiles, write_cohort_report
+from actinorm.report.cohort import flow, profiles
+from actinorm.report.cohort.page import write_cohort_report
 from tests.report.test_browser import MARKUP, browser, opened  # noqa: F401
 
 
@@ -26,8 +27,9 @@ class Tables:
     group: str | None
     record: dict
     central_percent: float = 95
+    baseline: str | None = None
 
-    def table(self, name, *, columns=None, metrics=None):
+    def compact(self, name, *, columns=None, metrics=None):
         table = getattr(self, name)
         texts = [one for one in table if pd.api.types.is_string_dtype(table[one].dtype)]
         return table.astype(dict.fromkeys(texts, "category"))[columns or list(table)]

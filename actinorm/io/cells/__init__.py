@@ -3,14 +3,14 @@
 import re
 
 from actinorm.io.archive import ZIP_MAGIC
-from actinorm.io.cells.delimited import open_delimited
+from actinorm.io.cells.delimited import open_delimited, with_cells_on_one_line
 from actinorm.io.cells.model import Table
 from actinorm.io.cells.typed import open_json, open_parquet
 from actinorm.io.source import Source
 from actinorm.recording import Findings
 
 
-def open_table(source: Source, findings: Findings) -> Table:
+def open_table(source: Source, findings: Findings, *, typed_by_hand: bool = False) -> Table:
     """The table in a file whose gzip or zip wrapping has been taken off."""
     if source.head.startswith(b"PAR1"):
         return open_parquet(source, findings)
@@ -20,4 +20,4 @@ def open_table(source: Source, findings: Findings) -> Table:
         from actinorm.io.cells.xlsx import open_workbook
 
         return open_workbook(source, findings)
-    return open_delimited(source)
+    return open_delimited(with_cells_on_one_line(source, findings) if typed_by_hand else source)

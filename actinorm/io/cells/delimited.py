@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from statistics import median
 
 import pyarrow as pa
 from pyarrow import csv
@@ -11,7 +12,7 @@ from actinorm import limits
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells import spelling
-from actinorm.io.cells.layout import Layout, filled_width, find_layout, split
+from actinorm.io.cells.layout import SAMPLE_LINES, Layout, filled_width, find_layout, split
 from actinorm.io.cells.model import Batch, Column, Parse, Table
 from actinorm.io.cells.plain import parse_plain
 from actinorm.io.source import HEAD_BYTES, Source
@@ -19,6 +20,8 @@ from actinorm.recording import Findings
 
 _LONG_BLOCK_BYTES = 1024**2
 _LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|""){0,2000}+"(?![^,;\t|\n])')
+_LONGEST_TYPED_BYTES = 8 * 1024**2
 _bytes_parsed = 0
 
 
@@ -48,7 +51,46 @@ def open_delimited(source: Source, skip_lines: int = 0) -> Table:
         *(["numbers have decimal commas"] if mark == "," else []),
     ]
     sample = [list(cells) for cells in zip(*layout.rows, strict=True)]
-    return Table(source.name, "csv", layout.names, sample, parts, tuple(notes))
+    return Table(
+        source.name,
+        "csv",
+        layout.names,
+        sample,
+        parts,
+        tuple(notes),
+        partial(_row_numbers, source, layout),
+    )
+
+
+def _row_numbers(source: Source, layout: Layout, rows: int) -> Sequence[int]:
+    first = layout.first_data_line + 1
+    lines = enumerate(text.read_lines(source, Findings())[first - 1 :], first)
+    cells = {number: split(line, layout.separator) for number, line in lines}
+    filled = [number for number, row in cells.items() if any(row)]
+    # Whether remarks and repeated headers became rows depends on the parser that took them.
+    data = [n for n in filled if cells[n] != layout.names and not cells[n][0].startswith("#")]
+    return next((one for one in (filled, data) if len(one) == rows), range(first, first + rows))
+
+
+def with_cells_on_one_line(source: Source, findings: Findings) -> Source:
+    """A space for each line break within quotes, as a spreadsheet saves a remark of two lines."""
+    if '"' not in text.decoded_head(source) or source.identity[0] > _LONGEST_TYPED_BYTES:
+        return source
+    whole = "\n".join(text.read_lines(source, Findings()))
+    lines = [line for line in _QUOTED_CELL.sub("", whole).split("\n") if line][:SAMPLE_LINES]
+    width, separator = max(
+        (median(line.count(one) for line in lines or [""]), one) for one in ",;\t|"
+    )
+
+    def joined(cell: re.Match[str]) -> str:
+        # Two stray quotes would enclose a whole row's worth of separators, and lose a row.
+        return cell[0] if cell[0].count(separator) >= width else cell[0].replace("\n", " ")
+
+    mended = _QUOTED_CELL.sub(joined, whole)
+    if mended == whole:
+        return source
+    findings.notes.append("line breaks within its cells are read as spaces")
+    return source.rewritten([mended.encode()])
 
 
 def _parse(

@@ -42,6 +42,8 @@ class Table:
     sample: list[list[str]]
     parts: Callable[[Sequence[int], Sequence[int], Findings], Iterator[Parse]]
     notes: tuple[str, ...] = ()
+    # Given how many rows have any content: their numbers, as an editor or a spreadsheet shows.
+    row_numbers: Callable[[int], Sequence[int]] = lambda rows: range(1, rows + 1)
 
     def title(self, column: int) -> str:
         return repr(self.names[column]) if self.names[column] else f"column {column + 1}"

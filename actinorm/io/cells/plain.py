@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, kernel_step
+from actinorm.arrays import Floats
 from actinorm.io.cells.model import Batch
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, kernel_step
 
 _MOST_DIGITS = 15
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_MOST_DIGITS + 1)])

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from actinorm import clock, limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells.layout import filled_width, split
@@ -21,7 +22,7 @@ from actinorm.io.source import Source
 from actinorm.io.table.date_order import possible_orders
 from actinorm.io.table.roles import words
 from actinorm.io.table.stamp_text import parse_stamps
-from actinorm.recording import Counts, Findings, Floats, Metadata
+from actinorm.recording import Counts, Findings, Metadata
 from actinorm.wearer import age_in, sex_in
 
 # Patterns over a name's words. Accented letters are left open, since code pages garble them.

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells.layout import split
@@ -13,7 +14,7 @@ from actinorm.io.formats.headers import fields_in, number_in
 from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.table.stamp_text import parse_stamps
-from actinorm.recording import Counts, Findings, Floats, Metadata
+from actinorm.recording import Counts, Findings, Metadata
 from actinorm.wearer import age_in, sex_in
 
 _HEADING = re.compile(r'[" ]*DATE/TIME[" ]*([;,\t|])', re.IGNORECASE)

@@ -6,6 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.io.epoch_grid import on_epoch_grid
@@ -13,7 +14,7 @@ from actinorm.io.formats.headers import number_in
 from actinorm.io.formats.ticks import TICKS_PER_S, from_ticks
 from actinorm.io.options import Options
 from actinorm.io.source import Source
-from actinorm.recording import AXES, Counts, Findings, Floats, Metadata
+from actinorm.recording import AXES, Counts, Findings, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
 LFE_BY_FILTER_NAME = {"normal": False, "lowfrequencyextension": True}

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from actinorm import clock, limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells import spelling
@@ -15,7 +16,7 @@ from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.table.date_order import find_date_order
 from actinorm.io.table.stamp_text import parse_stamps
-from actinorm.recording import Counts, Findings, Floats, Metadata
+from actinorm.recording import Counts, Findings, Metadata
 from actinorm.wearer import sex_in
 
 _EPOCH_S_BY_CODE = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}

@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells import spelling
@@ -16,7 +17,7 @@ from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.table.raw import Known, raw_from_table
 from actinorm.io.table.roles import Roles
-from actinorm.recording import Acceleration, Findings, Floats
+from actinorm.recording import Acceleration, Findings
 
 _TO_LINES = bytes.maketrans(b" \t\r", b"\n\n\n")
 

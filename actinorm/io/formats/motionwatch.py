@@ -11,13 +11,14 @@ import numpy as np
 from defusedxml import DefusedXmlException, expatreader  # type: ignore[import-untyped]
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.formats.headers import number_in
 from actinorm.io.options import Options
 from actinorm.io.source import Source
-from actinorm.recording import Counts, Findings, Floats, Metadata
+from actinorm.recording import Counts, Findings, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
 # XML forbids these. Replaced, a stray byte costs one count rather than all that follow.

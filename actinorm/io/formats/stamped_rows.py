@@ -8,9 +8,9 @@ from itertools import compress, pairwise
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from actinorm import clock, limits
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.layout import filled_width, split
@@ -20,7 +20,7 @@ from actinorm.io.table.date_order import find_date_order
 from actinorm.io.table.stamp_text import parse_stamps
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.io.table.wall_clock import unwinder
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 PADDING = ' \t,;|"\0\x1a'
 
@@ -147,7 +147,7 @@ def on_timeline(
     return moment(first_us), grid["axis1"]
 
 
-def _strays(stamps_us: Floats, epoch_s: int) -> NDArray[np.bool_]:
+def _strays(stamps_us: Floats, epoch_s: int) -> Flags:
     """Rows that neither follow on from a neighbour nor lie between the two.
 
     One wrong digit would otherwise add months to a recording, or move its start.

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+import pyarrow as pa
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Column
 from actinorm.io.table.stamp_text import parse_stamps
 from actinorm.limits import DAY_S
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _DAY_US = DAY_S * 1e6
@@ -77,9 +79,25 @@ def _in_sequence(stamps_us: Floats, last_us: float) -> int:
     return int((np.isfinite(stamps_us) & ~(far[:-1] & far[1:])).sum())
 
 
-def ambiguous_date(source: str, example: str, orders: list[str]) -> InputError:
+def ambiguous_date(
+    source: str, example: str, orders: list[str], flag: str = "--date-order"
+) -> InputError:
     return InputError(
         source,
         f"the date in {example[:30]!r} could be " + " or ".join(_ORDER_NAMES[o] for o in orders),
-        "say which with " + " or ".join(f"--date-order {order}" for order in orders),
+        "say which with " + " or ".join(f"{flag} {order}" for order in orders),
     )
+
+
+def fitting_orders(dates: list[str], orders: list[str]) -> dict[str, Floats]:
+    """For a few typed dates: the orders in which most of them exist, and their stamps in each.
+
+    Orders that all give the same dates are one.
+    """
+    readings = {
+        order: parse_stamps(pa.array(dates, pa.string()), order).wall_us for order in orders
+    }
+    most = max(np.isfinite(us).sum() for us in readings.values())
+    first, *others = (order for order in orders if np.isfinite(readings[order]).sum() == most)
+    alike = all(np.array_equal(readings[one], readings[first], equal_nan=True) for one in others)
+    return {order: readings[order] for order in [first, *([] if alike else others)]}

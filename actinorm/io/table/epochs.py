@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Table
 from actinorm.io.epoch_grid import on_epoch_grid
@@ -12,7 +13,7 @@ from actinorm.io.table.roles import Roles
 from actinorm.io.table.rows import Rows, joined, refuse_grouped_digits, table_rows
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.io.table.time_numbers import sorted_steps
-from actinorm.recording import ACTIGRAPH, AXES, COUNT_UNITS, Counts, Findings, Floats, Metadata
+from actinorm.recording import ACTIGRAPH, AXES, COUNT_UNITS, Counts, Findings, Metadata
 
 
 def counts_from_table(

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actinorm.recording import Floats, typical_magnitude
+from actinorm.arrays import Floats
+from actinorm.recording import typical_magnitude
 
 
 @dataclass(frozen=True)

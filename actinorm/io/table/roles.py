@@ -9,10 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Table
-from actinorm.recording import ACTIGRAPH, AXES, Findings, Floats
+from actinorm.recording import ACTIGRAPH, AXES, Findings
 
 NAME_THE_COLUMNS = "name them with --columns, like time=1,x=2,y=3,z=4 or time=1,axis1=2"
 

@@ -7,14 +7,15 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from actinorm.compute import default_threads, map_in_threads
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Batch, Parse, Table
 from actinorm.io.options import Options
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.io.table.wall_clock import unwinder
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
+from actinorm.threads import default_threads, map_in_threads
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Rows":
+    def __getitem__(self, which: slice | Flags | NDArray[np.intp]) -> "Rows":
         stamps_us = self.stamps_us[which] if len(self.stamps_us) else self.stamps_us
         return Rows(stamps_us, self.values[which])
 
@@ -44,7 +45,7 @@ def joined(parts: list[Rows]) -> Rows:
 @dataclass(frozen=True)
 class _Parsed:
     rows: Rows
-    blank: NDArray[np.bool_] | None  # rows whose every value cell is empty
+    blank: Flags | None  # rows whose every value cell is empty
     unreadable: list[str]
     offset_changes: bool
     labels: list[set[str]]

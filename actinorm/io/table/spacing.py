@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, read_only
+from actinorm.arrays import Floats
 from actinorm.io.table.rows import Rows
-from actinorm.recording import LONGEST_BRIDGED_S, Chunk, Floats
+from actinorm.kernels import kernel, read_only
+from actinorm.recording import LONGEST_BRIDGED_S, Chunk
 
 # How far a stamp may stray from the grid, in samples. It allows for rounding and slight jitter.
 _TOLERANCE = 0.45

@@ -4,16 +4,18 @@ Arrow parses ISO text only, and pandas needs microseconds for each row of any ot
 minutes for a week at 100 Hz.
 """
 
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.clock import FIRST_YEAR, LAST_YEAR
-from actinorm.compute import kernel, kernel_step, read_only
 from actinorm.io.cells.model import Column
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, kernel_step, read_only
 
 NO_OFFSET = 9_999
 ZULU = 8_888
@@ -252,3 +254,15 @@ def _days(
             leap_days = years // 4 - years // 100 + years // 400
             days = 365 * years + leap_days + (153 * months + 2) // 5 + day - 719_469
     return days
+
+
+def parse_moment(text: str, order: str) -> datetime | None:
+    """One typed date and time, with a zone only if it has an offset. None if it is not one."""
+    (wall_us,), (offset_min,) = parse_stamps(pa.array([text]), order)
+    if np.isnan(wall_us):
+        return None
+    moment = clock.UNIX_EPOCH + timedelta(microseconds=float(wall_us))
+    if offset_min == NO_OFFSET:
+        return moment
+    zone = UTC if offset_min == ZULU else clock.fixed_zone(timedelta(minutes=int(offset_min)))
+    return moment.replace(tzinfo=zone)

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.errors import ActinormError, InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Batch, Column, Table
@@ -20,7 +21,7 @@ from actinorm.io.options import Options
 from actinorm.io.table.date_order import find_date_order
 from actinorm.io.table.stamp_text import NO_OFFSET, ZULU, parse_stamps
 from actinorm.io.table.time_numbers import read_numbers_as_time, sorted_steps
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 # What the microseconds count from: 1970 in UTC, 1970 on a local clock, midnight, or any moment.
 Origin = Literal["utc", "local", "midnight", "none"]

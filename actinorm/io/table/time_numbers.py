@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Table
 from actinorm.io.options import SECONDS_PER, Options
 from actinorm.io.table.roles import words
-from actinorm.recording import CHANNELS, Floats
+from actinorm.recording import CHANNELS
 
 _UNIT_WORDS = {
     "ms": r"ms|msecs?|millis\w*",

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from actinorm import limits
-from actinorm.compute import kernel
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Table
 from actinorm.io.options import UNITS_PER_G, Options
 from actinorm.io.table.gravity import Gravity, measure_gravity
 from actinorm.io.table.roles import Roles, words
 from actinorm.io.table.rows import Rows
-from actinorm.recording import Findings, Floats, typical_magnitude
+from actinorm.kernels import kernel
+from actinorm.recording import Findings, typical_magnitude
 
 _UNIT_WORDS = {
     "m/s2": r"\bm ?s(ec)? ?(2|s)\b|\bmps2\b",

@@ -6,9 +6,10 @@ from datetime import UTC, timedelta, tzinfo
 import numpy as np
 
 from actinorm import clock, limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.table.time_column import TimeColumn
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 Unwind = Callable[[Floats], Floats]
 

@@ -12,20 +12,18 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
-from actinorm.compute import default_threads, map_in_threads
+from actinorm.arrays import Floats, Singles
 from actinorm.errors import OptionError
 from actinorm.io.bundle import Bundle
-from actinorm.learning.forest import Singles
 from actinorm.learning.levenberg import train_levenberg
 from actinorm.learning.network import Network
 from actinorm.motion.activities.cascade_features import COUNTERS, FEATURES, passes_gate
 from actinorm.motion.activities.counters import Counters, label_of
 from actinorm.motion.activities.recipe import Recipe
 from actinorm.motion.activities.stages import ONWARD, Plan, plan_stages
-from actinorm.motion.recognition.evaluation import class_named
-from actinorm.motion.recognition.examples import Codes, Examples
+from actinorm.motion.recognition.examples import Codes, Examples, class_named
 from actinorm.motion.recognition.model import Arrays
-from actinorm.recording import Floats
+from actinorm.threads import default_threads, map_in_threads
 
 STATIC = "static"
 NO_GATE = -1

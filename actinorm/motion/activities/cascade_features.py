@@ -6,10 +6,9 @@ thirtieth, the range of d(eX), is what the description of stage 5 uses in place 
 
 import numpy as np
 
-from actinorm.learning.forest import Singles
+from actinorm.arrays import Floats, Singles
+from actinorm.io.options import STANDARD_GRAVITY
 from actinorm.motion.activities.recipe import RATE_HZ, Recipe
-from actinorm.motion.sampling import GRAVITY_M_S2
-from actinorm.recording import Floats
 
 FEATURES = 30
 # By the source's numbers, from 1.
@@ -38,7 +37,7 @@ def tilt_angles(acceleration: Floats) -> Floats:
 def describe(recipe: Recipe, windows: Singles) -> Singles:
     """The features; whether the window passes the stillness gate; and the counters' signals."""
     samples = windows.astype(np.float64)
-    a = GRAVITY_M_S2 * samples[:, :3]
+    a = STANDARD_GRAVITY * samples[:, :3]
     g = samples[:, 3:6] if recipe.gyroscope else np.zeros_like(a)
     e = euler_angles(samples[:, -4:]) if recipe.quaternion else tilt_angles(a)
     lively = (np.abs(g[:, 0]) > LIVELY_DPS).sum(axis=1) >= lively_samples(recipe)

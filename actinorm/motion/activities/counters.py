@@ -6,13 +6,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.errors import OptionError, choose
-from actinorm.learning.forest import Singles
+from actinorm.arrays import Floats, Singles
+from actinorm.errors import OptionError
+from actinorm.keywords import choose
 from actinorm.motion.activities.cascade_features import COUNTERS, counter_signals
 from actinorm.motion.activities.stages import NAMES
-from actinorm.motion.recognition.evaluation import class_named
-from actinorm.motion.recognition.examples import Codes, Examples
-from actinorm.recording import Floats
+from actinorm.motion.recognition.examples import Codes, Examples, class_named
 
 _USUAL_CLASS = {"steps": "walk", "sips": "drink", "mouthfuls": "eat"}
 _WRITE_IT = "write it like sips=drinking, mouthfuls=soup+pasta or sips=drinking:30:20"

@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack, cast
+from typing import Any, cast
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError, OptionError, warn
-from actinorm.io.people import SexCodes, TableOrPath
-from actinorm.io.sheet import Data
 from actinorm.motion.activities import methods, templates
 from actinorm.motion.activities.cascade import Cascade
 from actinorm.motion.activities.fit import Prepared, prepare
@@ -20,75 +19,55 @@ from actinorm.motion.activities.recipe import Options, in_words
 from actinorm.motion.activities.timeline import Verdicts
 from actinorm.motion.recognition import manifest as manifests
 from actinorm.motion.recognition.evaluation import (
-    Evaluation,
+    Outcome,
     Trial,
-    class_named,
     cross_scores,
     held_out_in_words,
     trial_of,
 )
-from actinorm.motion.recognition.examples import Codes, Examples, held_out
-from actinorm.motion.recognition.manifest import Entry, Manifest, ManifestOrPath
+from actinorm.motion.recognition.examples import Codes, Examples, class_named, held_out
+from actinorm.motion.recognition.manifest import Entry, Manifest
 from actinorm.motion.recognition.model import Classifier
 from actinorm.motion.recognition.smoothing import best_classes
 from actinorm.motion.recognition.spans import spans_s
-from actinorm.recording import Findings, Floats, Recording, RecordingOrPath
+from actinorm.recording import Findings, Recording
 from actinorm.scoring.days import day_edges
 from actinorm.wearer import site_in
 
-_TITLE = "Activity recognition"
 
-
-def evaluate_activities(
-    labelled: ManifestOrPath | RecordingOrPath,
+def run_trials(
+    manifest: Manifest,
+    model: ModelOrPath | None,
+    options: Options,
     *,
-    model: ModelOrPath | None = None,
-    diary: TableOrPath | None = None,
-    folds: int | None = None,
-    by_sex: bool = False,
-    interval_s: float | None = None,
-    sex_codes: SexCodes = None,
-    reading: Mapping[str, Any] | None = None,
-    **options: Unpack[Options],
-) -> Evaluation:
-    """How well activities are recognised in people whom the model has not seen.
-
-    Given a manifest alone, a method is trained as `fit_activities` would train it, without each of
-    `folds` groups of people in turn. Smoothing is tested on each person's recordings joined end to
-    end in a random order, since recordings of one activity each would flatter it.
-
-    Given a `model`, that is scored against the manifest; or, with a `diary` of `start, end, label`,
-    against one recording. A label like "sitting|walking" accepts either. `by_sex` holds templates
-    to the person's own sex.
-    """
+    folds: int | None,
+    by_sex: bool,
+    interval_s: float | None,
+    reading: Mapping[str, Any] | None,
+) -> Outcome:
+    """Without a model, a method is trained and tested by folds."""
     findings = Findings()
-    if diary is None:
-        manifest = manifests.read_manifest(cast(ManifestOrPath, labelled), sex_codes)
-    else:
-        recording = manifests.opened(cast(Data, labelled), reading)
-        manifest = manifests.read_activity_diary(diary, recording, sex_codes)
     if by_sex and (sexless := [entry for entry in manifest.entries if not entry.sex]):
         cause = f"it gives no sex in {manifests.rows_in_words(sexless)}"
         raise InputError(manifest.source, cause, "fill in a column `sex`, or leave out --by-sex")
-    if model is None and diary is None:
+    if model is None:
         if interval_s is not None:
             raise OptionError("--interval", "it is for testing a --model", "leave it out")
         if by_sex and options.get("method") != "templates":
             raise OptionError("--by-sex", "it is for --method templates", "leave it out")
         prepared = prepare(manifest, options, reading, findings)
-        evaluation = _cross_validated(prepared, folds, by_sex)
+        tested = _cross_validated(prepared, folds, by_sex)
     else:
         fitted = methods.checked_model(as_model(model), options.pop("method", None))
         if folds or any(value is not None for value in options.values()):
             raise OptionError("--model", "it is already trained", "leave out options for training")
         how = Applying(interval_s=interval_s)
-        evaluation = _tested(manifest, fitted, how, by_sex, reading, findings)
-    warnings = tuple(dict.fromkeys(findings.warnings))
-    warn(manifest.source, warnings)
-    return replace(evaluation, warnings=warnings)
+        tested = _tested(manifest, fitted, how, by_sex, reading, findings)
+    warn(manifest.source, dict.fromkeys(findings.warnings))
+    return tested
 
 
-def _cross_validated(prepared: Prepared, folds: int | None, by_sex: bool) -> Evaluation:
+def _cross_validated(prepared: Prepared, folds: int | None, by_sex: bool) -> Outcome:
     examples, recipe = prepared.examples, prepared.recipe
     tested = held_out(examples, folds)
     if recipe.method == "templates" and not by_sex:
@@ -114,7 +93,7 @@ def _cross_validated(prepared: Prepared, folds: int | None, by_sex: bool) -> Eva
         )
     facts = {"Method": in_words(recipe), "Data": examples.in_words()}
     facts["Test"] = held_out_in_words(examples, tested)
-    return Evaluation(title=_TITLE, facts=facts, _trials=(windows, second), _stages=stages)
+    return Outcome(facts, (windows, second), stages)
 
 
 def _smoothed_when_joined(examples: Examples, scores: Floats, hop_s: float) -> Codes:
@@ -134,7 +113,7 @@ def _tested(
     by_sex: bool,
     reading: Mapping[str, Any] | None,
     findings: Findings,
-) -> Evaluation:
+) -> Outcome:
     people = tuple(sorted({entry.subject for entry in manifest.entries}))
     cascade = model.classifier if isinstance(model.classifier, Cascade) else None
     names = cascade.verdict_names(model.classes) if cascade else model.classes
@@ -176,7 +155,7 @@ def _tested(
     )
     facts = {"Method": in_words(model.recipe), "Data": f"{len(people)} people"}
     facts["Test"] = model.test_in_words()
-    return Evaluation(title=_TITLE, facts=facts, _trials=(trial,))
+    return Outcome(facts, (trial,))
 
 
 def _accepted(source: str, entry: Entry, names: tuple[str, ...]) -> list[int]:

@@ -8,7 +8,7 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
-import actinorm
+from actinorm import __version__
 from actinorm.errors import ActinormError, MismatchError
 from actinorm.io.write import atomic_file, check_output
 from actinorm.motion.activities import cascade_features
@@ -53,7 +53,7 @@ def export_c(model: ModelOrPath, path: str | PathLike[str]) -> None:
     )
     environment.filters |= {"floats": _floats, "string": _string}
     facts = {
-        "banner": f"{_BANNER} {actinorm.__version__} from a trained cascade. */",
+        "banner": f"{_BANNER} {__version__} from a trained cascade. */",
         "header": header.name,
         "recipe": recipe,
         "cascade": cascade,

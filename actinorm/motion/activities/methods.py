@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from actinorm.errors import MismatchError, choose
+from actinorm.arrays import Floats, Singles
+from actinorm.errors import MismatchError
 from actinorm.io.bundle import MODEL_HEADER, Bundle, Kind
-from actinorm.learning.forest import Singles
+from actinorm.keywords import choose
 from actinorm.motion.activities import cascade_features, templates
 from actinorm.motion.activities.cascade import Cascade
 from actinorm.motion.activities.recipe import METHODS, RATE_HZ, Recipe
@@ -20,7 +21,7 @@ from actinorm.motion.recognition.features import any_mounting, mirrored, rich_fe
 from actinorm.motion.recognition.model import Classifier, Model, read_model
 from actinorm.motion.recognition.windows import Described, stream_windows
 from actinorm.motion.sampling import require_raw
-from actinorm.recording import Findings, Floats, Recording
+from actinorm.recording import Findings, Recording
 
 KIND = Kind(format="actinorm-activity-model", version=1, header=MODEL_HEADER, noun="activity model")
 SHIPPED_NAME = "wrist"

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
-from actinorm.errors import InputError, MismatchError, OptionError, choose, warn
+from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
+from actinorm.keywords import choose
 from actinorm.limits import DAY_S
 from actinorm.motion.activities import methods, templates
 from actinorm.motion.activities.cascade import Cascade
@@ -18,7 +20,7 @@ from actinorm.motion.activities.timeline import Timeline, Verdicts
 from actinorm.motion.recognition import smoothing
 from actinorm.motion.recognition.examples import Codes
 from actinorm.motion.recognition.windows import WHOLE
-from actinorm.recording import Acceleration, Findings, Floats, Recording, RecordingOrPath
+from actinorm.recording import Acceleration, Findings, Recording, RecordingOrPath
 from actinorm.wearer import SEXES, parse_sex
 
 # In nats at a hop of 2 s: about 8 s of clear evidence make a bout of their own.

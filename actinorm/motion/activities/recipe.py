@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypedDict
+from typing import Literal, TypedDict
 
-from actinorm.errors import OptionError, choose
+from actinorm.errors import OptionError
+from actinorm.keywords import as_list, choose, given_keywords
 from actinorm.motion.recognition.model import recipe_of
 from actinorm.recording import AXES
 
@@ -90,9 +91,7 @@ class Recipe:
 
 def recipe_from(options: Options) -> Recipe:
     """`gyroscope` and `quaternion` say what may be used, if the recordings turn out to have it."""
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {min(unknown)!r}")
-    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    given = given_keywords(options, Options)
     method = given["method"] = choose("--method", given.get("method", "forest"), METHODS)
     for name, (flag, *methods) in _ONLY_FOR.items():
         if name in given and method not in methods:
@@ -100,8 +99,7 @@ def recipe_from(options: Options) -> Recipe:
     for name, choices in (("stages", STAGES), ("axis", ("switch", *AXES))):
         if name in given:
             given[name] = choose(f"--{name}", given[name], choices)
-    counters = given.get("counters", ())
-    given["counters"] = [counters] if isinstance(counters, str) else list(counters)
+    given["counters"] = as_list(given.get("counters"))
     if method == "templates":
         window_s = given.get("window_s", _TEMPLATE_S)
         usual = {"hop_s": given.get("epoch_s", 2), "window_s": window_s}

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.motion.activities.cascade_features import FEATURES, HEADING, OF_GYROSCOPE
 from actinorm.motion.activities.recipe import Recipe
-from actinorm.motion.recognition.evaluation import class_named
-from actinorm.motion.recognition.examples import Codes, Examples
-from actinorm.recording import Floats
+from actinorm.motion.recognition.examples import Codes, Examples, class_named
 
 # The outcome that hands a window on to the next stage.
 ONWARD = -1

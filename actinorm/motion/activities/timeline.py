@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from actinorm import clock
+from actinorm.arrays import Flags, Floats
 from actinorm.motion.activities.templates import known_rank
-from actinorm.motion.recognition.examples import Codes, Flags
+from actinorm.motion.recognition.examples import Codes
 from actinorm.motion.recognition.manifest import UNCLASSIFIED, UNKNOWN
-from actinorm.recording import Floats
 from actinorm.scoring.days import day_edges, day_labels
 
 _LEVELS = ("sedentary", "light to moderate", *["moderate to vigorous"] * 3)

@@ -4,13 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
-from actinorm.learning.forest import Singles
+from actinorm.arrays import Floats, Singles
 from actinorm.motion.exercises.recipe import RATE_HZ, Recipe
 from actinorm.motion.exercises.series import Series
 from actinorm.motion.recognition.examples import Codes
 from actinorm.motion.recognition.features import asymmetry_features, mirrored, rich_features
 from actinorm.motion.recognition.windows import place_windows
-from actinorm.recording import Floats
 
 # How much straps and people differ, as standard deviations: in radians, and in log speed.
 _TILT, _SPEED = np.radians(10), 0.15

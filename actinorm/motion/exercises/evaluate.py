@@ -4,51 +4,44 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from actinorm import progress
+from actinorm.arrays import Floats
 from actinorm.errors import InputError, OptionError, warn
 from actinorm.motion.exercises import classifiers, fit
 from actinorm.motion.exercises.fit import ModelOrPath, Seen
 from actinorm.motion.exercises.listing import list_series, with_sensors
 from actinorm.motion.exercises.recipe import Options, Recipe, in_words
 from actinorm.motion.recognition.evaluation import (
-    Evaluation,
+    Outcome,
     Trial,
     cross_scores,
     held_out_in_words,
     trial_of,
 )
 from actinorm.motion.recognition.examples import Codes, Examples, held_out
-from actinorm.motion.recognition.manifest import Manifest, ManifestOrPath, read_manifest
+from actinorm.motion.recognition.manifest import Manifest
 from actinorm.motion.recognition.smoothing import best_classes
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 
 SHUFFLED = "shuffled windows (leaks)"
-_TITLE = "Exercise recognition"
 
 
-def evaluate_exercises(
-    manifest: ManifestOrPath,
+def run_trials(
+    listed: Manifest,
+    model: ModelOrPath | None,
+    options: Options,
     *,
-    model: ModelOrPath | None = None,
-    folds: int | None = None,
-    shuffles: int = 10,
-    sweep: bool = False,
-    reading: Mapping[str, Any] | None = None,
-    **options: Unpack[Options],
-) -> Evaluation:
-    """How well exercises are identified or graded in people whom the model has not seen.
-
-    The method is trained as `fit_exercises` would train it, without each of `folds` groups of
-    people in turn; or a fitted `model` is scored as it is. `sweep` adds each subset of sensors.
-
-    Beside that stands the protocol of Martínez Parra (2021): classes balanced, windows shuffled and
-    a quarter tested, `shuffles` times. It leaks, since windows of one series fall on both sides.
-    """
-    findings, listed = Findings(), read_manifest(manifest)
+    folds: int | None,
+    shuffles: int,
+    sweep: bool,
+    reading: Mapping[str, Any] | None,
+) -> Outcome:
+    """Without a model, a method is trained and tested by folds."""
+    findings = Findings()
     if not 0 <= shuffles <= 100:
         raise OptionError("--shuffles", f"{shuffles} is out of range", "give 0 to 100")
     if model is not None:
@@ -68,9 +61,8 @@ def evaluate_exercises(
         trials += _swept(listed.source, seen, recipe, folds, trials[0], findings) if sweep else []
         facts = {"Method": in_words(recipe), "Data": examples.in_words()}
         facts["Test"] = held_out_in_words(examples, tested)
-    warnings = tuple(dict.fromkeys(findings.warnings))
-    warn(listed.source, warnings)
-    return Evaluation(title=_TITLE, facts=facts, warnings=warnings, _trials=tuple(trials))
+    warn(listed.source, dict.fromkeys(findings.warnings))
+    return Outcome(facts, tuple(trials))
 
 
 def _trials(examples: Examples, recipe: Recipe, scores: Floats) -> list[Trial]:

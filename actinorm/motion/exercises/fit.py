@@ -9,9 +9,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from actinorm import progress
+from actinorm.arrays import Floats, Singles
 from actinorm.errors import InputError, warn
 from actinorm.io.bundle import MODEL_HEADER, Kind
-from actinorm.learning.forest import Singles
 from actinorm.motion.exercises import classifiers, describe
 from actinorm.motion.exercises.listing import Listed, choose_sensors, list_series, with_sensors
 from actinorm.motion.exercises.recipe import RATE_HZ, Options, Recipe, recipe_from
@@ -23,13 +23,13 @@ from actinorm.motion.recognition.manifest import (
     INCORRECT,
     Manifest,
     ManifestOrPath,
-    opened,
     read_manifest,
     rows_in_words,
 )
 from actinorm.motion.recognition.model import Model, Training, read_model
 from actinorm.motion.recognition.spans import spans_s
-from actinorm.recording import Findings, Floats
+from actinorm.reading import opened_with
+from actinorm.recording import Findings
 
 KIND = Kind(format="actinorm-exercise-model", version=1, header=MODEL_HEADER, noun="exercise model")
 
@@ -161,7 +161,7 @@ def seen_in(
         progress.report(f"{done:,} of {len(series):,} series", done / len(series))
         entries = {name: one.entries[name] for name in recipe.sensors if name in one.entries}
         with progress.listening(lambda *_: None):
-            recordings = {name: opened(entry.data, reading) for name, entry in entries.items()}
+            recordings = {name: opened_with(entry.data, reading) for name, entry in entries.items()}
             offsets_s = {name: entry.offset_s for name, entry in entries.items()}
             joint = aligned(recordings, offsets_s, recipe.sync, findings)
         first = next(iter(entries.values()))

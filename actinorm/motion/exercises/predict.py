@@ -9,8 +9,10 @@ import pandas as pd
 from scipy import ndimage
 
 from actinorm import clock
-from actinorm.errors import InputError, MismatchError, OptionError, warn
+from actinorm.arrays import Floats
+from actinorm.errors import InputError, MismatchError, OptionError
 from actinorm.io import as_recording
+from actinorm.keywords import as_list
 from actinorm.motion.exercises import describe
 from actinorm.motion.exercises.fit import ExerciseModel, ModelOrPath, as_model, with_exercise
 from actinorm.motion.exercises.recipe import ONLY_SENSOR, RATE_HZ, slot
@@ -19,7 +21,8 @@ from actinorm.motion.exercises.series import Series, aligned
 from actinorm.motion.recognition import smoothing
 from actinorm.motion.recognition.examples import Codes
 from actinorm.motion.recognition.manifest import CORRECT, INCORRECT, UNKNOWN
-from actinorm.recording import Findings, Floats, RecordingOrPath
+from actinorm.recording import Findings, RecordingOrPath
+from actinorm.results import qualified
 from actinorm.runs import long_runs, runs
 
 COLUMNS = ("start", "end", "exercise", "repetitions", "correct_percent", "confidence")
@@ -70,9 +73,7 @@ def predict_exercises(
     for name in ("start", "end"):
         seconds = (series.first_s + table[name].to_numpy(np.float64)).round(1)
         table[name] = clock.labels(series.clock.start, seconds)
-    warn(source, findings.warnings)
-    table.attrs = {"notes": findings.notes, "warnings": findings.warnings}
-    return table
+    return qualified(table, source, findings, *(one.metadata for one in used.values()))
 
 
 def _named(
@@ -84,22 +85,20 @@ def _named(
         if sensors == (ONLY_SENSOR,) and len(given) == 1:
             return {ONLY_SENSOR: next(iter(given.values()))}
         if len(named) < len(given):
-            raise OptionError("--sensor", "two name the same place", "name each once")
+            raise OptionError("--sensors", "two name the same place", "name each once")
     else:
-        listed = (
-            list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
-        )
+        listed = as_list(given)
         named = dict(zip(sensors, listed, strict=True)) if len(listed) == len(sensors) else {}
         if len(named) > 1:
             findings.warnings.append(
-                f"the files are taken as {', '.join(sensors)}; --sensor names them"
+                f"the files are taken as {', '.join(sensors)}; --sensors names them"
             )
     if lacking := [name for name in sensors if name not in named]:
         raise MismatchError(
             model.source,
             f"it needs {len(sensors)} sensor(s), {'+'.join(sensors)}"
             + (f", and {lacking[0]} is missing" if named else ""),
-            "give a file for each, named with --sensor",
+            "give a file for each, named with --sensors",
         )
     return named
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+from typing import Literal, TypedDict
 
-from actinorm.errors import OptionError, choose
+from actinorm.errors import OptionError
 from actinorm.io.table.roles import words
+from actinorm.keywords import choose, given_keywords
 from actinorm.motion.recognition.model import recipe_of
 
 RATE_HZ = 50
@@ -62,9 +63,7 @@ class Recipe:
 
 
 def recipe_from(options: Options) -> Recipe:
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {min(unknown)!r}")
-    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    given = given_keywords(options, Options)
     for name, choices in (("task", TASKS), ("method", METHODS)):
         if name in given:
             given[name] = choose(f"--{name}", given[name], choices)

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from actinorm import clock
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.windows import Cutter
 from actinorm.errors import InputError, MismatchError, warn
 from actinorm.motion.exercises.recipe import RATE_HZ
 from actinorm.motion.exercises.sync import synchronised
 from actinorm.motion.sampling import evenly, require_raw, stretches
-from actinorm.recording import Acceleration, Findings, Floats, Recording
+from actinorm.recording import Acceleration, Findings, Recording
 
 _LONGEST_S = 4 * 3_600
 
@@ -25,7 +24,7 @@ class Series:
 
     sensors: tuple[str, ...]
     rows: Floats
-    recorded: NDArray[np.bool_]
+    recorded: Flags
     first_s: float
     clock: Acceleration
 
@@ -79,14 +78,10 @@ def _by_clocks(raws: list[Acceleration], findings: Findings) -> list[float]:
                 "some sensors lack a clock or its zone, so all are taken to have begun together"
             )
         return [0.0] * len(raws)
-
-    def instant(start: datetime) -> datetime:
-        return start.astimezone(UTC) if start.tzinfo else start
-
-    return [(instant(start) - instant(starts[0])).total_seconds() for start in starts]
+    return [clock.seconds_between(starts[0], start) for start in starts]
 
 
-def _loaded(raw: Acceleration) -> tuple[Floats, NDArray[np.bool_]]:
+def _loaded(raw: Acceleration) -> tuple[Floats, Flags]:
     """The whole recording at 50 Hz, and which of its samples were recorded."""
     source, findings = raw.metadata.source, Findings()
     cutter = Cutter(source, raw.rate_hz, _LONGEST_S, keeps_fraction=True)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
+from actinorm.arrays import Floats
 from actinorm.motion.exercises.recipe import RATE_HZ
-from actinorm.recording import Floats
 
 _FURTHEST = 10 * RATE_HZ
 _HIGHEST_HZ = 3

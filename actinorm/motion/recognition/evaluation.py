@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
 
 import numpy as np
-import pandas as pd
 
 from actinorm import progress
+from actinorm.arrays import Flags, Floats
 from actinorm.learning.scores import kappa
-from actinorm.motion.recognition.examples import Codes, Examples, Flags
-from actinorm.motion.recognition.manifest import UNKNOWN
+from actinorm.motion.recognition.examples import Codes, Examples, class_named
 from actinorm.motion.recognition.model import Classifier
-from actinorm.recording import Floats
 
 _INACTIVE = ("inactive", "sedentary", "sitting", "sit", "static", "still", "rest", "s")
 _ROC_POINTS = 200
@@ -60,6 +57,15 @@ class Trial:
         return false, true
 
 
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`facts` says how. `stages` has the confusion matrix of each stage of a cascade, by name."""
+
+    facts: Mapping[str, str]
+    trials: tuple[Trial, ...]
+    stages: Mapping[str, Codes] = field(default_factory=dict)
+
+
 def trial_of(
     name: str, examples: Examples, predicted: Codes, scores: Floats | None = None
 ) -> Trial:
@@ -101,67 +107,6 @@ def held_out_in_words(examples: Examples, tested: Sequence[Flags]) -> str:
     return f"{who} is held out in turn, and tested on a model of the others"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Evaluation:
-    """What `evaluate_activities` and `evaluate_exercises` found.
-
-    `table` has `trial, class, person, metric, value`; a row with neither class nor person is about
-    the whole trial. `confusion` and `roc` are long tables too. `facts` says how it was done.
-    """
-
-    title: str
-    facts: Mapping[str, str]
-    warnings: tuple[str, ...] = ()
-    _trials: tuple[Trial, ...] = field(repr=False)
-    # The confusion matrix of each stage of a cascade, by the stage's name.
-    _stages: Mapping[str, Codes] = field(default_factory=dict, repr=False)
-
-    def __repr__(self) -> str:
-        lines = (
-            f"{one.name}: {np.mean(one.truth == one.predicted):.1%} right" for one in self._trials
-        )
-        return "\n".join([self.title, *lines])
-
-    @property
-    def table(self) -> pd.DataFrame:
-        rows = [(trial.name, *row) for trial in self._trials for row in _figures(trial)]
-        for name, matrix in self._stages.items():
-            rows.append((f"stage: {name}", None, None, "kappa", kappa(matrix)))
-        table = pd.DataFrame(rows, columns=["trial", "class", "person", "metric", "value"])
-        return table.astype({"value": float}).round({"value": 4})
-
-    @property
-    def confusion(self) -> pd.DataFrame:
-        rows = [
-            (trial.name, truth, predicted, count)
-            for trial in self._trials
-            for truth, counts in zip(trial.classes, trial.confusion(), strict=True)
-            for predicted, count in zip((*trial.classes, UNKNOWN), counts, strict=True)
-            if count or predicted != UNKNOWN
-        ]
-        return pd.DataFrame(rows, columns=["trial", "truth", "predicted", "cases"])
-
-    @property
-    def roc(self) -> pd.DataFrame:
-        rows = [
-            (trial.name, name, *point)
-            for trial in self._trials
-            for label, name in enumerate(trial.classes)
-            if (curve := trial.roc(label))
-            for point in thinned(*curve)
-        ]
-        columns = ["trial", "class", "false_positive_rate", "true_positive_rate"]
-        return pd.DataFrame(rows, columns=columns).round(4)
-
-    def to_html(self, path: str | PathLike[str]) -> None:
-        """Write the report: one file that works offline."""
-        from actinorm.report.recognition import write_recognition_report
-
-        write_recognition_report(
-            path, self.title, self.facts, self.warnings, self._trials, self.table
-        )
-
-
 def thinned(false: Floats, true: Floats) -> Floats:
     """A curve's points, about evenly spread along it."""
     kept = np.unique(np.searchsorted(false + true, np.linspace(0, 2, _ROC_POINTS)))
@@ -172,7 +117,7 @@ def _percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole else np.nan
 
 
-def _figures(trial: Trial) -> Iterator[Row]:
+def figures_of(trial: Trial) -> Iterator[Row]:
     yield from ((None, None, metric, value) for metric, value in _overall(trial).items())
     if trial.brief:
         return
@@ -226,9 +171,3 @@ def _overall(trial: Trial) -> dict[str, float]:
         figures["highest_person_percent"] = max(people)
         figures["person_sd_percent"] = np.std(people, ddof=1)
     return figures
-
-
-def class_named(classes: Sequence[str], names: Sequence[str]) -> int | None:
-    """The class that bears the earliest of some names."""
-    folded = [name.casefold() for name in classes]
-    return next((folded.index(name) for name in names if name in folded), None)

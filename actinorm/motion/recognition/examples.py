@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Singles
 from actinorm.errors import InputError, OptionError
-from actinorm.learning.forest import Singles
 
-Flags = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 
 _MOST_PEOPLE_ONE_BY_ONE = 10
@@ -110,3 +109,9 @@ def held_out(examples: Examples, folds: int | None) -> list[Flags]:
                 f"hold out one person at a time with --folds {people}",
             )
     return tested
+
+
+def class_named(classes: Sequence[str], names: Sequence[str]) -> int | None:
+    """The class that bears the earliest of some names."""
+    folded = [name.casefold() for name in classes]
+    return next((folded.index(name) for name in names if name in folded), None)

@@ -12,20 +12,21 @@ import pandas as pd
 
 from actinorm import progress
 from actinorm.errors import InputError, warn
-from actinorm.io import people, read
+from actinorm.io import people
 from actinorm.io.cells import spelling
 from actinorm.io.sheet import (
     FILE_NAMES,
     Data,
     Sheet,
-    existing_file,
+    listed_data,
     raise_problems,
     sexes_of,
     shown_name,
     within,
     without_records,
 )
-from actinorm.recording import Acceleration, Counts, Findings, Recording
+from actinorm.reading import opened_with
+from actinorm.recording import Findings, Recording
 
 UNKNOWN, UNCLASSIFIED = "unknown", "unclassified"
 CORRECT, INCORRECT = "correct", "incorrect"
@@ -98,11 +99,7 @@ def read_manifest(manifest: ManifestOrPath, sex_codes: people.SexCodes = None) -
     folder = given.parent if isinstance(given, Path) else Path()
     table, records = without_records(given)
     sheet = _open(table, "training manifest", ("file", "subject", "label"))
-    data = [
-        records[row] if row in records else existing_file(sheet, row + 1, "file", cell, folder)
-        for row, cell in enumerate(sheet.cells["file"])
-    ]
-    return _entries(sheet, data, sex_codes)
+    return _entries(sheet, listed_data(sheet, records, folder), sex_codes)
 
 
 def read_activity_diary(
@@ -117,7 +114,7 @@ def read_activity_diary(
 
 
 def _open(table: people.TableOrPath, kind: str, needed: Sequence[str]) -> Sheet:
-    opened = people.open_people(table, Findings())
+    opened = people.open_list(table, Findings())
     names = people.distinct_names(opened)
     columns: dict[str, int] = {}
     for role, pattern in _ROLES.items():
@@ -143,7 +140,7 @@ def _open(table: people.TableOrPath, kind: str, needed: Sequence[str]) -> Sheet:
         role: [normalize("NFC", c) for c in texts[at].to_pylist()] for role, at in columns.items()
     }
     titles = {role: names[column] for role, column in columns.items()}
-    return Sheet(opened.source, cells, titles, len(cells["label"]))
+    return Sheet(opened.source, cells, titles, opened.row_numbers(len(cells["label"])))
 
 
 def _entries(sheet: Sheet, data: list[Data], sex_codes: people.SexCodes) -> Manifest:
@@ -157,7 +154,7 @@ def _entries(sheet: Sheet, data: list[Data], sex_codes: people.SexCodes) -> Mani
         return spellings.setdefault((role, text.casefold()), text)
 
     facts: dict[str, Any] = {
-        "row": range(1, sheet.rows + 1),
+        "row": sheet.row_numbers,
         "data": data,
         "subject": [as_first_spelt("subject", cell) for cell in cells("subject")],
         "labels": [
@@ -204,10 +201,6 @@ def rows_in_words(entries: Sequence[Entry]) -> str:
     return f"row{'s' * (len(entries) > 1)} {shown}{more}"
 
 
-def opened(data: Data, reading: Mapping[str, Any] | None) -> Recording:
-    return data if isinstance(data, Acceleration | Counts) else read(data, **(reading or {}))
-
-
 def by_recording(
     entries: Sequence[Entry], reading: Mapping[str, Any] | None
 ) -> Iterator[tuple[Recording, list[Entry]]]:
@@ -218,6 +211,6 @@ def by_recording(
         groups.setdefault(key, []).append(entry)
     for done, group in enumerate(groups.values(), 1):
         with progress.listening(lambda *_: None):
-            recording = opened(group[0].data, reading)
+            recording = opened_with(group[0].data, reading)
         yield recording, group
         progress.report(f"{done:,} of {len(groups):,} recordings", done / len(groups))

@@ -12,6 +12,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 
 from numpy.typing import NDArray
 
+from actinorm.arrays import Floats, Singles
 from actinorm.errors import MismatchError, OptionError
 from actinorm.io.bundle import (
     Bundle,
@@ -21,8 +22,7 @@ from actinorm.io.bundle import (
     open_bundle,
     write_bundle,
 )
-from actinorm.learning.forest import Singles
-from actinorm.recording import Findings, Floats
+from actinorm.recording import Findings
 from actinorm.typed_json import record_from
 
 Arrays = Mapping[str, Mapping[str, NDArray[Any]]]

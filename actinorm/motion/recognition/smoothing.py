@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from actinorm.compute import kernel
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel
 from actinorm.motion.recognition.examples import Codes
-from actinorm.recording import Floats
 
 NO_CLASS = -1
 # No window rules a class out, however sure it is.

@@ -3,20 +3,20 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
-import pyarrow as pa
 
 from actinorm import clock
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.table.date_order import ambiguous_date, possible_orders, shows_order
-from actinorm.io.table.stamp_text import NO_OFFSET, ZULU, parse_stamps
+from actinorm.io.table.stamp_text import parse_moment
 from actinorm.limits import DAY_S
 from actinorm.motion.recognition.manifest import Entry
-from actinorm.recording import Findings, Floats, Recording
+from actinorm.recording import Findings, Recording
 
 # Two readings of a date lie at least 27 days apart.
 _NEAR_S = 20 * DAY_S
@@ -98,7 +98,8 @@ def _elapsed_s(
     if not spelling.has_date(text):
         text = spelling.dated(date, text)
     orders = ["ymd"] if shows_order(text) else [order] if order else possible_orders(text)
-    readings = {one for one in (_after(start, text, order) for order in orders) if one == one}
+    moments = (parse_moment(text, order) for order in orders)
+    readings = {clock.seconds_into(start, moment) for moment in moments if moment}
     if len(readings) > 1:
         readings = {one for one in readings if -DAY_S < one < _NEAR_S}
         if len(readings) != 1:
@@ -106,18 +107,3 @@ def _elapsed_s(
     if not readings:
         raise ValueError("write it like 2024-03-01 09:30:00")
     return readings.pop()
-
-
-def _after(start: datetime, text: str, order: str) -> float:
-    """A time without an offset is in the recording's own local time."""
-    (wall_us,), (offset_min,) = parse_stamps(pa.array([text]), order)
-    if math.isnan(wall_us):
-        return math.nan
-    moment = clock.UNIX_EPOCH + timedelta(microseconds=float(wall_us))
-    if start.tzinfo is None:
-        return (moment - start).total_seconds()
-    own = timedelta(minutes=0 if offset_min in (ZULU, NO_OFFSET) else int(offset_min))
-    moment = moment.replace(
-        tzinfo=start.tzinfo if offset_min == NO_OFFSET else clock.fixed_zone(own)
-    )
-    return (moment.astimezone(UTC) - start.astimezone(UTC)).total_seconds()

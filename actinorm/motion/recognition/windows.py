@@ -8,11 +8,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from actinorm.compute import default_threads, map_in_threads
+from actinorm.arrays import Floats, Singles
 from actinorm.counts.windows import SAMPLES_PER_BLOCK, Cutter, Window
-from actinorm.learning.forest import Singles
 from actinorm.motion.sampling import evenly, stretches
-from actinorm.recording import Acceleration, Findings, Floats
+from actinorm.recording import Acceleration, Findings
+from actinorm.threads import default_threads, map_in_threads
 
 WHOLE = np.array([[0, np.inf]])
 # Longer blocks would only make the features' scratch arrays larger.

@@ -7,16 +7,17 @@ from functools import partial
 import numpy as np
 
 from actinorm.clock import duration_text
-from actinorm.compute import default_threads, map_in_threads
 from actinorm.counts.windows import WARM_UP_S, Cutter
-from actinorm.errors import InputError, choose, warn
+from actinorm.errors import InputError, warn
 from actinorm.io import as_recording
+from actinorm.keywords import choose
 from actinorm.motion.sampling import require_raw
 from actinorm.motion.steps.gait import shipped_network
 from actinorm.motion.steps.methods import METHODS, WALK_S, Found, Method, by_gait, by_rega
 from actinorm.motion.steps.result import Steps
 from actinorm.recording import Acceleration, Findings, Recording, RecordingOrPath, parse_epoch
 from actinorm.tap import tapped
+from actinorm.threads import default_threads, map_in_threads
 from actinorm.wearer import parse_site
 
 _SHORTEST_S = 5
@@ -67,17 +68,22 @@ def count_with(
     return _gathered(raw, found, method, epoch_s, site, findings)
 
 
-def listen_for_steps(recording: Recording) -> tuple[Acceleration, Callable[[], Steps]]:
-    """The recording, which now counts its steps as it is read; and what gives them afterwards."""
+def listen_for_steps(
+    recording: Recording,
+) -> tuple[Acceleration, Callable[[str | None, Findings], Steps]]:
+    """The recording, which now counts its steps as it is read; and what gives them afterwards.
+
+    That takes the site, and where to put its warnings.
+    """
     raw = require_raw(recording, "counting steps")
     cutter, count = _cutter(raw, "gait"), partial(by_gait, shipped_network())
     found: list[Found] = []
     listening, finish = tapped(raw, lambda chunk: found.extend(map(count, cutter.add(chunk))))
 
-    def counted() -> Steps:
+    def counted(site: str | None, findings: Findings) -> Steps:
         finish()
         found.extend(map(count, cutter.finish()))
-        return _gathered(raw, found, "gait", 60, None, Findings())
+        return _gathered(raw, found, "gait", 60, site, findings)
 
     return listening, counted
 

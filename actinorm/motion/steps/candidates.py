@@ -11,8 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from actinorm.learning.forest import Singles
-from actinorm.recording import Floats
+from actinorm.arrays import Floats, Singles
 
 RATE_HZ = 15
 SLOWEST_HZ, FASTEST_HZ = 0.85, 3.9

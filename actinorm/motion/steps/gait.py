@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel
+from actinorm.arrays import Flags, Floats, Singles
 from actinorm.io.bundle import Kind, open_bundle
-from actinorm.learning.forest import Singles
+from actinorm.kernels import kernel
 from actinorm.learning.network import Network
 from actinorm.motion.steps.candidates import (
     FASTEST_HZ,
@@ -17,7 +17,6 @@ from actinorm.motion.steps.candidates import (
     Candidates,
     find_candidates,
 )
-from actinorm.recording import Floats
 from actinorm.runs import runs
 
 NETWORK_FILE = Path(__file__).resolve().parents[1] / "shipped" / "gait.network"
@@ -167,7 +166,7 @@ def _smoothed(values: NDArray[np.inexact], steps: float) -> NDArray[np.inexact]:
     return np.convolve(values, window / window.sum())[reach : reach + len(values)]
 
 
-def _firm(size_g: Floats) -> NDArray[np.bool_]:
+def _firm(size_g: Floats) -> Flags:
     """Without the faint cycles at a bout's ends, and the fainter ones of a pause within it."""
     if not len(size_g):
         return np.zeros(0, bool)

@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
+from actinorm.arrays import Flags, Floats
 from actinorm.counts.blocks import Tally, resample_by_time
 from actinorm.counts.windows import Window
 from actinorm.learning.network import Network
 from actinorm.motion.sampling import evenly, stretches
 from actinorm.motion.steps import gait
 from actinorm.motion.steps.candidates import RATE_HZ, at_gait_rate
-from actinorm.recording import Floats
 
 METHODS = ("gait", "peaks", "accel-fft", "gyro-fft", "esprit")
 # The thesis's counters take a whole walk at once. A longer recording is cut into walks this long.
@@ -27,8 +26,8 @@ class Found:
     """A window's own steps, in seconds from the recording's start, and which seconds it has."""
 
     times_s: Floats
-    recorded: NDArray[np.bool_]
-    moving: NDArray[np.bool_]
+    recorded: Flags
+    moving: Flags
     warnings: list[str] = field(default_factory=list)
 
 

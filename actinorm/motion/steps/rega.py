@@ -12,8 +12,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from actinorm.motion.sampling import GRAVITY_M_S2, slowed
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.io.options import STANDARD_GRAVITY
+from actinorm.motion.sampling import slowed
 
 _DESIGN_HZ, _PHONE_HZ = 200, 205
 GAIT_BAND_HZ = (0.6, 2.0)
@@ -44,7 +45,7 @@ def peaks(xyz_g: Floats, rate_hz: float) -> Floats:
     Departures: lengths scale with the rate, filters start settled, and a trough must reach
     0.3 m/s2. The sum of the axes depends on how the device is turned.
     """
-    total = _smoothed(GRAVITY_M_S2 * xyz_g.sum(axis=1), rate_hz)
+    total = _smoothed(STANDARD_GRAVITY * xyz_g.sum(axis=1), rate_hz)
     energy = _mean_of_last(np.minimum(total - total.mean(), 0), 0.1 * rate_hz) ** 2
     height = max(energy.max() / 4, _FAINTEST_M_S2**2)
     found, _ = signal.find_peaks(energy, height, distance=max(1, round(0.2 * rate_hz)))
@@ -60,7 +61,7 @@ def accelerometer_fft(xyz_g: Floats, rate_hz: float) -> Floats:
     rest.
     """
     block_hz = _PHONE_HZ / 12
-    slow = slowed(GRAVITY_M_S2 * xyz_g, rate_hz, block_hz)
+    slow = slowed(STANDARD_GRAVITY * xyz_g, rate_hz, block_hz)
     if len(slow) < 9:
         return np.empty(0)
     blocks = sliding_window_view(slow, 9, axis=0)[::8]

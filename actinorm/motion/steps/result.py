@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from actinorm import clock
+from actinorm.arrays import Flags, Floats
 from actinorm.motion.steps.gait import FEWEST_STEPS
-from actinorm.recording import Floats, Metadata
-from actinorm.scoring.days import day_edges, day_labels
+from actinorm.recording import Metadata
+from actinorm.scoring.days import PEAK_MINUTES, day_edges, day_labels, mean_of_highest
 
 LONGEST_PAUSE_S = 2.0
 
@@ -27,8 +28,8 @@ class Steps:
     method: str
     epoch_s: int
     start: datetime | None
-    _recorded: NDArray[np.bool_] = field(repr=False)
-    _moving: NDArray[np.bool_] = field(repr=False)
+    _recorded: Flags = field(repr=False)
+    _moving: Flags = field(repr=False)
     _metadata: Metadata = field(repr=False)
 
     def __repr__(self) -> str:
@@ -104,17 +105,15 @@ class Steps:
         walking_min = within(duration_s) / 60
         minutes = self._per(60)
         days = [minutes[a:b] for a, b in pairwise(edges_min.clip(0))]
-        ranked = [np.sort(day[~np.isnan(day)]) for day in days]
         values = {
-            "steps_per_day": np.array([day.sum() for day in ranked]),
+            "steps_per_day": np.array([np.nansum(day) for day in days]),
             "walking_min": walking_min,
             "walking_bouts": np.diff(np.searchsorted(first_s, 60 * edges_min)).astype(np.float64),
             "walking_cadence": within(steps) / np.where(walking_min > 0, walking_min, np.nan),
         }
-        for peak in (1, 30):
-            highest = [day[-peak:].mean() if len(day) >= peak else np.nan for day in ranked]
-            values[f"peak_{peak}_min_cadence"] = np.array(highest)
-        unrecorded = [not len(day) for day in ranked]
+        for peak in PEAK_MINUTES:
+            values[f"peak_{peak}_min_cadence"] = mean_of_highest(minutes, edges_min, peak)
+        unrecorded = [np.isnan(day).all() for day in days]
         return {name: np.where(unrecorded, np.nan, one) for name, one in values.items()}
 
     def _per(self, epoch_s: int) -> Floats:

@@ -9,21 +9,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from actinorm.arrays import Floats
 from actinorm.cohort import standing, survey
 from actinorm.cohort.sample import Grouping, Sample
 from actinorm.cohort.standing import Ranked
 from actinorm.errors import one_line
 from actinorm.measures.metrics import METRICS
 from actinorm.norms.reference import Reference
-from actinorm.recording import Floats
-from actinorm.report import by_age, panels, style, words
-from actinorm.report.panels import Mark, Panel
+from actinorm.norms.scales import scattered
+from actinorm.report import panels, style, words
+from actinorm.report.curves import Curves, curves_of, draw_curves
+from actinorm.report.panels import Panel
 
 FEWEST_FOR_A_BOX = 10
 MOST_MARKED_PEOPLE = 100
 _OWN, _OWN_FILL = "#b34e00", "#f8d9bf"
 _LONGEST_LABEL = 14
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def parts_of(ranked: Ranked, grouping: Grouping | None) -> list[tuple[str, Ranked]]:
@@ -144,35 +145,23 @@ def age_panels(
     for sex in sorted(set(sample.sex[ranked.rows])):
         part = ranked.only(sample.sex[ranked.rows] == sex)
         centiles = reference.centiles[ranked.metric, sex]
-        first, below = centiles.age_edges_years[[0, -1]]
-        steps = reference.protocol.steps_years(METRICS[ranked.metric].levels)
-        steps = tuple(age for age in steps if first < age < below)
-        pieces = list(by_age.unbroken_curves(centiles, steps, central))
-        absent = np.isnan(np.concatenate([five[:, [0, 4]] for _, five in pieces]))
-        has = {
-            Mark.BANDS: True,
-            Mark.DASHES: not absent.all(),
-            Mark.NO_DASHES: absent.any(),
-            Mark.STEP: bool(steps),
-            Mark.FLAT: centiles.pools_ages,
-        }
+        curves = curves_of(reference, ranked.metric, centiles, central)
         # People are spread within the year whose centiles judged them, the same way every time.
         ages = np.floor(sample.age_years[part.rows])
-        ages += 0.8 * (part.rows * _GOLDEN_RATIO % 1 - 0.5) * (series is None)
+        ages += 0.8 * (scattered(part.rows) - 0.5) * (series is None)
         found.append(
             Panel(
                 title=title,
                 description=f"{title}, {sex}: {len(ages):,} on the reference's centiles by age",
                 draw=partial(
                     _draw_by_age,
-                    pieces=pieces,
-                    steps_years=steps,
+                    curves=curves,
                     ages=ages,
                     part=part,
                     series=None if series is None else series[part.rows],
                     labels=(f"Age (years), {sex}", unit),
                 ),
-                marks={mark for mark in has if has[mark]},
+                marks=curves.marks,
                 provisional=reference.about.provisional,
             )
         )
@@ -182,17 +171,14 @@ def age_panels(
 def _draw_by_age(
     axes: Axes,
     *,
-    pieces: list[tuple[Floats, Floats]],
-    steps_years: tuple[int, ...],
+    curves: Curves,
     ages: Floats,
     part: Ranked,
     series: survey.Rows | None,
     labels: tuple[str, str],
 ) -> None:
-    _draw_centiles(axes, pieces, steps_years)
-    curves = np.concatenate([five.ravel() for _, five in pieces])
     # One wild value would flatten the chart for everyone else.
-    least, most = np.nanmin(curves), np.nanmax(curves)
+    least, most = np.nanmin(curves.values), np.nanmax(curves.values)
     room = 0.75 * (most - least) or np.inf
     shown = part.values.clip(least - room, most + room)
     outside, on_scale = np.abs(part.side) == 1, shown == part.values
@@ -218,23 +204,4 @@ def _draw_by_age(
         if past.any():
             look = {"marker": star, "ms": 6, "color": _OWN, "mew": 0.9}
             axes.plot(ages[past], shown[past], linestyle="none", gid="off-scale", **look)
-    axes.set_xlim(pieces[0][0][0], pieces[-1][0][-1])
-    axes.set_ylim(panels.padded(np.r_[curves, shown]))
-    style.number_ticks(axes.xaxis, 5, whole=True)
-    style.number_ticks(axes.yaxis)
-    style.label_axes(axes, *labels)
-
-
-def _draw_centiles(
-    axes: Axes, pieces: list[tuple[Floats, Floats]], steps_years: tuple[int, ...]
-) -> None:
-    """The lines lie above the people, who would hide them when there are thousands."""
-    for ages, five in pieces:
-        axes.fill_between(ages, five[:, 0], five[:, 4], color=style.OUTER_BAND, linewidth=0)
-        axes.fill_between(ages, five[:, 1], five[:, 3], color=style.INNER_BAND, linewidth=0)
-    for columns, width, dashes in (((0, 4), 0.7, (0, (4, 2))), ((2,), 1.3, "solid")):
-        lines = [np.column_stack([ages, five[:, i]]) for ages, five in pieces for i in columns]
-        look: dict[str, Any] = {"color": style.MEDIAN, "linewidth": width, "linestyle": dashes}
-        axes.add_collection(LineCollection(lines, zorder=3, **look), autolim=False)
-    for step in steps_years:
-        axes.axvline(step - 0.5, color=style.MUTED, linewidth=0.7, linestyle=":")
+    draw_curves(axes, curves, shown, *labels)

@@ -19,6 +19,7 @@ from actinorm.cohort.sample import (
     texts,
 )
 from actinorm.measures.metrics import METRICS
+from actinorm.norms.reference import best_founded_first
 from actinorm.report import words
 from actinorm.report.cohort import against, charts, differences, flow, profiles, table_one, text
 from actinorm.report.html import write_page
@@ -40,8 +41,8 @@ class Grouped:
 
 def write_cohort_report(cohort: Cohort, path: Path) -> None:
     """Write one self-contained HTML file. The same tables always give the same bytes."""
-    sample = sample_of(cohort.table("subjects"))
-    by = groupings(sample, cohort.group) if len(sample.rows) else []
+    sample = sample_of(cohort.compact("subjects"))
+    by = groupings(sample, cohort.group, cohort.baseline) if len(sample.rows) else []
     means = statistics.means_table(sample, by)
     compared = statistics.differences_table(sample, by)
     grouped = {one.column: _grouped(sample, one, means, compared) for one in by}
@@ -92,7 +93,9 @@ def _grouped(
 
 def _lines(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
     """The included people's part of a long table."""
-    lines = standing.of_included(sample, cohort.table(name, columns=columns, metrics=list(METRICS)))
+    lines = standing.of_included(
+        sample, cohort.compact(name, columns=columns, metrics=list(METRICS))
+    )
     # Arrow would keep what it needed for reading, which is several times the table.
     pa.default_memory_pool().release_unused()
     return lines
@@ -100,15 +103,10 @@ def _lines(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.
 
 def _sections(cohort: Cohort, sample: Sample, grouping: Grouping | None) -> list[against.Section]:
     scores = _lines(cohort, sample, "scores", standing.SCORE_COLUMNS)
-    # The best founded first.
-    in_order = sorted(
-        cohort.references.items(),
-        key=lambda item: (not item[1].centiles, item[1].about.provisional, item[0]),
-    )
     return [
         against.section(sample, grouping, reference, own, cohort.central_percent)
-        for name, reference in in_order
-        if len(own := scores[scores["reference"] == name])
+        for reference in best_founded_first(cohort.references.values())
+        if len(own := scores[scores["reference"] == reference.about.name])
     ]
 
 

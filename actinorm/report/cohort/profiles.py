@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from actinorm.arrays import Floats
 from actinorm.cohort import survey
 from actinorm.cohort.sample import Grouping, Sample, alike, numbers
 from actinorm.cohort.survey import Design, Rows
 from actinorm.measures.metrics import METRICS
-from actinorm.recording import ACTIGRAPH, Floats
+from actinorm.recording import ACTIGRAPH
 from actinorm.report import html, panels, style, words
 from actinorm.report.cohort import text
 from actinorm.report.html import Image

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, read_only
+from actinorm.arrays import Flags, Floats
 from actinorm.io.formats.anchors import Integers, Records, seconds_since_1970
-from actinorm.recording import Floats
+from actinorm.kernels import kernel, read_only
 
 Bytes = NDArray[np.uint8]
 Words = NDArray[np.int16]
@@ -113,7 +113,7 @@ def _sound_blocks(content: bytes) -> tuple[Integers, Bytes, int]:
     return offsets[:found], payload[:found], used
 
 
-def _records(payload: Bytes, setting: Setting | None) -> tuple[Records, NDArray[np.bool_]]:
+def _records(payload: Bytes, setting: Setting | None) -> tuple[Records, Flags]:
     fields = fields_of(payload)
     parts = fields["time"][:, np.newaxis] >> _TIME_SHIFTS & _TIME_MASKS
     parts[:, 0] += 2000

@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from actinorm import clock, limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.formats import anchors
 from actinorm.io.formats.geneactiv import pages
@@ -16,7 +17,7 @@ from actinorm.io.formats.headers import fields_in, number_in
 from actinorm.io.options import Options
 from actinorm.io.source import Source
 from actinorm.io.text import decoded_head
-from actinorm.recording import Acceleration, Chunk, Findings, Floats, Metadata
+from actinorm.recording import Acceleration, Chunk, Findings, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
 # Page times come in whole and half seconds.

@@ -13,11 +13,12 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, kernel_step, read_only
+from actinorm.arrays import Flags, Floats
 from actinorm.io.formats.anchors import Integers, Records, seconds_since_1970
 from actinorm.io.source import Source
 from actinorm.io.text import encoding_of
-from actinorm.recording import Findings, Floats
+from actinorm.kernels import kernel, kernel_step, read_only
+from actinorm.recording import Findings
 
 Bytes = NDArray[np.uint8]
 Steps = NDArray[np.uint16]
@@ -167,7 +168,7 @@ def _all_hex(text: Bytes) -> bool:
 
 @kernel
 def _decode(
-    data: Bytes, digits_at: Integers, samples: Integers, steps: Steps, measured: NDArray[np.bool_]
+    data: Bytes, digits_at: Integers, samples: Integers, steps: Steps, measured: Flags
 ) -> None:
     """Three digits each for x, y and z; the fourth group, light and button, is passed over."""
     values = np.empty(_PAGE_DIGITS, np.uint8)

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from actinorm import clock, limits
+from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io.formats.gt3x import records
 from actinorm.io.formats.headers import fields_in, number_in
 from actinorm.io.formats.ticks import from_ticks
 from actinorm.io.source import Source
-from actinorm.recording import Findings, Floats, Metadata
+from actinorm.recording import Findings, Metadata
 from actinorm.wearer import age_in, sex_in, site_in
 
 _SCALE_BY_SERIAL = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0, "TAS": 256.0}

@@ -8,13 +8,14 @@ from itertools import chain
 import numpy as np
 
 from actinorm import limits
+from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.io.formats.gt3x import records
 from actinorm.io.formats.gt3x.header import Header
 from actinorm.io.formats.gt3x.records import KIND, OFFSET, SECOND, SIZE, Bytes, Integers
 from actinorm.io.source import Source
-from actinorm.recording import Chunk, Findings, Floats
+from actinorm.recording import Chunk, Findings
 
 _ACTIVITY_KINDS = (records.ACTIVITY_YXZ_12_BIT, records.ACTIVITY_16_BIT, records.ACTIVITY_12_BIT)
 # One-byte events that begin idle sleep: most devices write the first, CLE serials the second.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.compute import kernel, kernel_step
-from actinorm.recording import Floats
+from actinorm.arrays import Floats
+from actinorm.kernels import kernel, kernel_step
 
 Bytes = NDArray[np.uint8]
 Integers = NDArray[np.int64]

@@ -1,0 +1,144 @@
+"""`compare`, and what it returns."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from actinorm.errors import OptionError
+from actinorm.io import as_recording
+from actinorm.keywords import as_list
+from actinorm.measures.counted import count_for
+from actinorm.measures.metrics import HEADLINES
+from actinorm.norms.centiles import check_central
+from actinorm.norms.compare import compare_one, usable_protocols
+from actinorm.norms.comparison import COLUMNS, DETAILS, Compared
+from actinorm.norms.match import require_suited
+from actinorm.norms.person import identify
+from actinorm.norms.reference import Reference
+from actinorm.norms.shipped import ReferenceOrName, load_reference, shipped_for
+from actinorm.recording import Findings, Recording, RecordingOrPath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """What `compare` found.
+
+    `table` has `reference, metric, value, unit, percentile, z, lower, upper, flag`, after `id` when
+    there are several people. `lower` and `upper` bound the central `central_percent` of the
+    population, and `flag` is low, normal or high against them. `details` adds each limit's 90%
+    confidence interval. `notes` lists what was inferred; `warnings`, what qualifies the result.
+    """
+
+    central_percent: float
+    _people: tuple[Compared, ...] = field(repr=False)
+
+    def __repr__(self) -> str:
+        table = self.table
+        return table[table["metric"].isin(HEADLINES)].to_string(index=False) + "\n(more in .table)"
+
+    @property
+    def details(self) -> pd.DataFrame:
+        rows = [one.rows.assign(id=who.id) for who in self._people for one in who.against]
+        first = ["id"] if len(self._people) > 1 else []
+        return pd.concat(rows, ignore_index=True)[[*first, *COLUMNS, *DETAILS]]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.details.drop(columns=list(DETAILS))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._named(who, note) for who in self._people for note in who.notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._named(who, text) for who in self._people for text in who.warnings)
+
+    def _named(self, who: Compared, text: str) -> str:
+        return f"{who.id}: {text}" if len(self._people) > 1 else text
+
+    # Matplotlib takes as long to load as comparing takes, so it waits until it is needed.
+    def plot(self, kind: str = "centiles", *, reference: str | None = None) -> "Figure":
+        """One of the report's figures: "centiles", "boxplots", "actogram" or "intensity"."""
+        from actinorm.report.figures import figure
+
+        return figure(self._people, kind, reference, self.central_percent)
+
+    def to_html(self, path: str | PathLike[str]) -> None:
+        """Write the report: one file that works offline and prints well."""
+        from actinorm.report.person_page import write_report
+
+        write_report(self._people, path, self.central_percent)
+
+
+def compare(
+    recording: RecordingOrPath | Sequence[RecordingOrPath],
+    *,
+    age: float | Sequence[float | None] | None = None,
+    sex: str | Sequence[str | None] | None = None,
+    site: str | None = None,
+    reference: ReferenceOrName | Sequence[ReferenceOrName] | None = None,
+    central_percent: float = 95,
+) -> Comparison:
+    """Percentiles of a person's activity among people of the same age and sex.
+
+    The recording, raw or counts, is processed under each reference's own protocol by the code that
+    built the reference. `age` (in years), `sex` and `site` default to what the recording says.
+    `reference` is a shipped one's name, a file or a fitted one; by default, every shipped one that
+    suits. Several recordings take one age and sex each, or one for all.
+
+    The idea of normality intervals for descriptors of counts is Martín González's (2017). We use
+    centiles by age and sex where the thesis used one boxplot's whiskers. A percentile is never more
+    extreme than the reference's sample supports: past that it is a bound.
+
+    Raises MismatchError for another site, another maker's counts, an age out of range, a missing
+    axis or no valid day. Lesser mismatches are issued as ActinormWarning.
+    """
+    check_central(central_percent)
+    recordings = as_list(recording)
+    if not recordings:
+        raise OptionError("compare", "no recording is given", "give at least one")
+    chosen = [load_reference(one) for one in as_list(reference)]
+    ages, sexes = _each("--age", age, len(recordings)), _each("--sex", sex, len(recordings))
+    people = [
+        _compared(as_recording(one), (years, their_sex, site), chosen, float(central_percent))
+        for one, years, their_sex in zip(recordings, ages, sexes, strict=True)
+    ]
+    return Comparison(central_percent=float(central_percent), _people=_distinct(people))
+
+
+def _compared(
+    recording: Recording, given: tuple[Any, Any, Any], named: list[Reference], central: float
+) -> Compared:
+    """`given` is age, sex and site. A named reference has to suit; of the shipped, any one."""
+    findings = Findings()
+    person = identify(recording.metadata, *given, findings)
+    for reference in named:
+        require_suited(recording, reference, person)
+    references = named or shipped_for(recording.metadata.source, person.site)
+    counted = count_for(recording, usable_protocols(recording, person, references))
+    return compare_one(counted, person, references, central, findings, all_needed=bool(named))
+
+
+def _each(flag: str, given: Any, people: int) -> list[Any]:
+    values = as_list(given) or [None]
+    if len(values) not in (1, people):
+        raise OptionError(
+            flag, f"{len(values)} are given for {people} recording(s)", "give one, or one for each"
+        )
+    return values * (people // len(values))
+
+
+def _distinct(people: list[Compared]) -> tuple[Compared, ...]:
+    repeats = Counter(person.id for person in people)
+    return tuple(
+        replace(person, id=f"{person.id} ({number})") if repeats[person.id] > 1 else person
+        for number, person in enumerate(people, 1)
+    )

@@ -1,0 +1,53 @@
+"""What `--device` names: a known device, or a learned one."""
+
+import math
+import os
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from actinorm.errors import OptionError
+from actinorm.io.options import Preset
+
+if TYPE_CHECKING:
+    from actinorm.devices.model import DeviceModel
+
+PRESETS = {
+    # Martín González (2017): the band's X lies along the ActiGraph's Y.
+    "msband2": Preset("Microsoft Band 2", rate_hz=31.25, axes="xyz"),
+}
+
+
+def preset_for(device: "str | PathLike[str] | DeviceModel") -> Preset:
+    """A known device by its name, or a learned one by its model or the model's file."""
+    if isinstance(device, str) and (preset := PRESETS.get(device.strip().lower())):
+        return preset
+    from actinorm.devices.apply import attached
+
+    model = model_for(device)
+    training = model.training
+    # A difference under 0.1% is within what one pair can measure, and what crystals vary by.
+    off = not math.isclose(training.true_rate_hz, training.rate_hz, rel_tol=0.001)
+    rate_hz = training.true_rate_hz if off else training.rate_hz
+    return Preset(training.device or "", rate_hz, model.converter.axes, partial(attached, model))
+
+
+def model_for(device: "str | PathLike[str] | DeviceModel | None") -> "DeviceModel":
+    """A model as it is, or from its file."""
+    from actinorm.devices.model import DeviceModel
+    from actinorm.devices.store import read_model
+
+    if isinstance(device, DeviceModel):
+        return device
+    fit_one = "give a file from `actinorm device fit`"
+    if not isinstance(device, str | PathLike) or str(device).strip().lower() in PRESETS:
+        raise OptionError("--device", "a model is needed", fit_one)
+    named = isinstance(device, str) and not set(device) & set("./\\")
+    if named and not os.path.isfile(device):  # noqa: PTH113, never raises
+        raise OptionError(
+            "--device",
+            f"{device!r} is not known",
+            f"choose from {', '.join(PRESETS)}, or {fit_one}",
+        )
+    return read_model(Path(device))
