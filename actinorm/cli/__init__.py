@@ -65,9 +65,9 @@ def _global_options(
 
 
 def main() -> None:
-    # Libraries make a million objects and no garbage: looking for it, as they load and again at
-    # exit, would be a fifth of a short command.
-    gc.set_threshold(100_000)
+    # Libraries make 300,000 objects and no garbage: looking for it, as they load and again at
+    # exit, would be a quarter of a short command.
+    gc.set_threshold(400_000)
     try:
         app(prog_name="actinorm")
     finally:

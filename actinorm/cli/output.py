@@ -5,9 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from actinorm.errors import one_line
 from actinorm.io.write import with_iso_times, write_csv, write_table
@@ -27,6 +24,10 @@ def emit(
 
 def show_table(table: pd.DataFrame) -> None:
     """Lay out a short table of results for reading, with numbers rounded."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     layout = Table(box=None, header_style="bold", pad_edge=False)
     for name in table:
         numeric = pd.api.types.is_numeric_dtype(table[name])

@@ -23,6 +23,7 @@ from actinorm.measures.summary import Summary, summarize_scored
 from actinorm.recording import ACTIGRAPH, Counts, Findings, RecordingOrPath
 from actinorm.results import qualified
 from actinorm.scoring.days import day_labels
+from actinorm.scoring.published import caveat
 
 
 def label(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.DataFrame:
@@ -163,6 +164,7 @@ def summarize(
     recording, daily_steps = with_steps(as_recording(recording), findings, wanted=steps)
     scored = score_with(recording, settings, findings, intensity=True)
     summary = summarize_scored(scored, daily_steps(scored))
+    findings.notes += filter(None, map(caveat, scored.protocol.cut_points))
     if by_day:
         return _reported(_days_table(scored, summary.days, steps), scored, findings)
     findings.warnings += summary_warnings(scored, summary)

@@ -7,10 +7,10 @@ from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr, ndtri
 
 from actinorm.arrays import Flags, Floats
 from actinorm.errors import OptionError
+from actinorm.norms.normal import scores_of, shares_below
 
 # The central 95%, whose limits have confidence intervals.
 LIMITS_PERCENT = (2.5, 97.5)
@@ -73,7 +73,7 @@ class Centiles:
     def row_at(self, age_years: float) -> int:
         if not self.covers(age_years):
             raise ValueError(f"no centiles for age {age_years}")
-        return int(np.searchsorted(self.age_edges_years, age_years, side="right")) - 1
+        return int(self.age_edges_years.searchsorted(age_years, side="right")) - 1
 
     def median(self, age_years: float) -> float:
         return float(self.at(age_years, [50])[0])
@@ -86,12 +86,7 @@ class Centiles:
 
     def at(self, age_years: float, percents: ArrayLike) -> Floats:
         """Centiles at one age, interpolated on the normal scale; NaN where unsupported."""
-        wanted = np.round(np.asarray(percents, dtype=np.float64), 9)
-        known, centiles = self._knots(self.row_at(age_years))
-        if not len(known):
-            return np.full(wanted.shape, np.nan)
-        scores = ndtri(wanted / 100)
-        return np.asarray(np.interp(scores, ndtri(known / 100), centiles, np.nan, np.nan))
+        return _between(*self._knots(self.row_at(age_years)), percents)
 
     def place(self, values: Floats, age_years: float, central_percent: float = 95) -> Placement:
         """Percentiles of people of one age, interpolated on the normal scale between centiles.
@@ -119,7 +114,7 @@ class Centiles:
         code = (values < ruler.limits[0]) + 2 * normal + 3 * (values > ruler.limits[1])
         return Placement(
             percentile=percentile,
-            z=ndtri(percentile / 100),
+            z=scores_of(percentile / 100),
             beyond=(ranks < ruler.first_percent) | (ranks > ruler.last_percent),
             lower=ruler.shown[0],
             upper=ruler.shown[1],
@@ -157,9 +152,19 @@ class Centiles:
         for percent, value, side in ((zeros, 0.0, 0), (round(100 - tops, 9), self.ceiling, 1e-9)):
             if len(percents) and percents[0] <= percent < percents[-1]:
                 at = int(np.searchsorted(percents, percent + side, side="right"))
-                percents = np.insert(percents, at, percent + side)
-                centiles = np.insert(centiles, at, value)
+                percents = np.concatenate([percents[:at], [percent + side], percents[at:]])
+                centiles = np.concatenate([centiles[:at], [value], centiles[at:]])
         return percents, centiles
+
+
+def _between(known: Floats, centiles: Floats, percents: ArrayLike) -> Floats:
+    wanted = np.asarray(percents, dtype=np.float64).round(9)
+    if not len(known):
+        return np.full(wanted.shape, np.nan)
+    # In one call, so that equal percents get scores that are equal to the last bit.
+    scores = scores_of(np.concatenate([known, wanted.ravel()]) / 100)
+    found = np.interp(scores[len(known) :], scores[: len(known)], centiles, np.nan, np.nan)
+    return np.asarray(found).reshape(wanted.shape)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, slots=True)
@@ -189,7 +194,7 @@ class _Ruler:
         # Among equal centiles np.interp takes the last; mirrored, it takes the first.
         last = np.interp(values, self.centiles, self.z, left=-np.inf, right=np.inf)
         first = np.interp(-values, -self.centiles[::-1], self.z[::-1], left=np.inf, right=-np.inf)
-        ranks = (50 * (ndtr(first) + ndtr(last))).round(8)
+        ranks = (50 * (shares_below(first) + shares_below(last))).round(8)
         for value, rank in self.ties:
             ranks = np.where(values == value, rank, ranks)
         return np.asarray(ranks)
@@ -205,13 +210,13 @@ def _ruler(of: Centiles, row: int, central_percent: float) -> _Ruler | None:
     ties = [(0.0, zeros / 2)] if zeros and centiles[0] == 0 else []
     ties += [(of.ceiling, 100 - tops / 2)] if tops and centiles[-1] == of.ceiling else []
     limits = (50 - central_percent / 2, 50 + central_percent / 2)
-    lower, upper = of.at(of.age_edges_years[row], limits)
+    lower, upper = _between(percents, centiles, limits)
     shown = np.array([lower, upper, *_UNKNOWN, *_UNKNOWN])
     if of.limit_intervals is not None and limits == LIMITS_PERCENT:
         shown[2:] = of.limit_intervals[row]
     return _Ruler(
         centiles=centiles,
-        z=ndtri(percents / 100),
+        z=scores_of(percents / 100),
         first_percent=percents[0],
         last_percent=percents[-1],
         ties=ties,

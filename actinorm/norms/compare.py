@@ -81,6 +81,7 @@ def compare_one(
         person=person,
         against=tuple(results),
         notes=tuple(dict.fromkeys(metadata.notes)),
+        notes_of_opening=recording.metadata.notes,
         warnings=tuple(dict.fromkeys(metadata.warnings)),
     )
 

@@ -39,4 +39,6 @@ class Compared:
     person: Person
     against: tuple[Against, ...]
     notes: tuple[str, ...]
+    # Those of `notes` that are about how the file is laid out.
+    notes_of_opening: tuple[str, ...]
     warnings: tuple[str, ...]

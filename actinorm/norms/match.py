@@ -92,10 +92,13 @@ def device_warnings(recording: Recording, references: Sequence[Reference]) -> It
     device = recording.metadata.device
     unknown = "an ActiGraph of unknown model" if _model(device) == "actigraph" else None
     if others := [one.about for one in references if _model(one.about.device) != _model(device)]:
+        names: dict[str, list[str]] = {}
+        for about in others:
+            names.setdefault(about.device, []).append(about.name)
+        theirs = (f"that of {' and '.join(of)} is {model}" for model, of in names.items())
         yield (
-            f"its device is {unknown or device or 'unknown'}, and "
-            + ", ".join(f"that of {about.name} is {about.device}" for about in others)
-            + "; models and generations differ, most in sedentary and light time"
+            f"its device is {unknown or device or 'unknown'}, but {', and '.join(theirs)}; models "
+            "and generations differ, most in sedentary and light time"
         )
     if (
         isinstance(recording, Acceleration)

@@ -140,15 +140,18 @@ def _read_centiles(content: bytes) -> dict[tuple[str, str], Centiles]:
     metrics, sexes = (table[name].combine_chunks() for name in ("metric", "sex"))
     changes = pc.or_(pc.not_equal(metrics[1:], metrics[:-1]), pc.not_equal(sexes[1:], sexes[:-1]))
     starts = np.flatnonzero(changes.to_numpy(zero_copy_only=False)) + 1
+    firsts = [0, *starts.tolist()]
+    keys = list(
+        zip(*(map(str, one.take(firsts).to_pylist()) for one in (metrics, sexes)), strict=True)
+    )
+    follows = np.delete(age_from[1:] == age_below[:-1], starts - 1)
+    if len(set(keys)) < len(keys) or not (follows.all() and (age_below > age_from).all()):
+        raise ValueError("its ages are out of order or have a hole")
     centiles = {}
-    for first, stop in pairwise([0, *starts.tolist(), len(table)]):
-        rows, key = slice(first, stop), (str(metrics[first].as_py()), str(sexes[first].as_py()))
-        edges = np.append(age_from[rows], age_below[stop - 1])
-        rising = (edges[1:] > edges[:-1]).all() and (edges[1:] == age_below[rows]).all()
-        if key in centiles or not rising:
-            raise ValueError("its ages are out of order or have a hole")
+    for key, (first, stop) in zip(keys, pairwise([*firsts, len(table)]), strict=True):
+        rows = slice(first, stop)
         centiles[key] = Centiles(
-            age_edges_years=edges,
+            age_edges_years=np.concatenate([age_from[rows], age_below[stop - 1 : stop]]),
             percents=percents,
             values=values[rows],
             zero_percent=zero_percent[rows],

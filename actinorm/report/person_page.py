@@ -12,6 +12,7 @@ from actinorm.norms.comparison import Against, Compared
 from actinorm.norms.reference import About
 from actinorm.report import captions, findings, html, methods, quality, words
 from actinorm.report.actogram import actogram, day_rows
+from actinorm.report.answer import answer
 from actinorm.report.boxplots import box_panels, sheet_title
 from actinorm.report.by_age import age_panels
 from actinorm.report.distances import distance_panels
@@ -25,6 +26,7 @@ from actinorm.report.people import (
     person_title,
 )
 from actinorm.scoring.days import DAY_MIN, day_edges
+from actinorm.scoring.published import caveat
 
 _MOST_DAYS_ON_A_PAGE = 42
 
@@ -58,6 +60,7 @@ def _person(series: int, who: Compared, central_percent: float) -> _Content:
         "id": who.id,
         "title": person_title(who),
         "marker": html.marker_image(series),
+        "answer": answer(who, central_percent),
         "cautions": findings.cautions(who),
         "findings": [
             {
@@ -70,7 +73,8 @@ def _person(series: int, who: Compared, central_percent: float) -> _Content:
         "facts": quality.recording_facts(who),
         "wear": quality.wear_columns(who),
         "warnings": [words.message(text) for text in who.warnings],
-        "notes": [words.message(text) for text in who.notes],
+        "notes": [words.message(text) for text in who.notes if text not in who.notes_of_opening],
+        "notes_of_opening": [words.message(text) for text in who.notes_of_opening],
         "actogram": _actogram(for_actogram(who.against)),
         "intensity": _intensity(against) if (against := for_intensity(who.against)) else None,
     }
@@ -101,6 +105,9 @@ def _intensity(against: Against) -> _Content:
     scored, days = against.scored, against.summary.days
     return {
         "about": against.reference.about,
+        "caveats": [
+            words.message(text) for text in map(caveat, scored.protocol.cut_points) if text
+        ],
         "includes_sleep": scored.protocol.levels_in_rest or not scored.protocol.rest,
         "images": [
             html.image_of(intensity(scored, days, rows=rows), "Time at each intensity, by day")

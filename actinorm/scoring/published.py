@@ -115,3 +115,13 @@ MONTOYE = next(bounds for bounds in CUT_POINTS if bounds.name == "montoye")
 
 # The first of these that suits the site and the age is the default.
 DEFAULT_NAMES = ("troiano-adult", "troiano-youth", "pate", "montoye")
+
+
+def caveat(bounds: CutPoints) -> str | None:
+    """What has to stand beside a set's minutes."""
+    if bounds.name != MONTOYE.name:
+        return None
+    return (
+        "at the wrist, movement of the arm counts as activity, so hours of MVPA a day are usual; "
+        "do not set them against the hip's, or against a guideline"
+    )

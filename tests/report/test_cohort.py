@@ -128,7 +128,7 @@ def test_many_reasons_are_folded_and_still_add_up(toy):
     causes = [f"line {i} has 3 columns" for i in range(50)] + ["x" * i for i in range(1, 41)]
     cohort = cohort_of(toy, [1], causes=causes)
     lost = flow.steps(sample_of(cohort.subjects), cohort.failures)[1].lost
-    assert lost[0] == ("Line … has 3 columns.", 50)
+    assert lost[0] == ("Line 0\N{EN DASH}49 has 3 columns.", 50)
     assert (len(lost), sum(people for _, people in lost)) == (26, 90)
 
 

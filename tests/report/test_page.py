@@ -37,6 +37,8 @@ def test_a_hand_worked_report(toy, said):
     assert list(page) == [
         "summary", "quality", "centiles", "boxplots", "actogram", "intensity", "methods",
     ]  # fmt: skip
+    assert "Within the usual range for people aged 30 on 2 of 2 measures." in page["summary"]
+    assert "No reference used has limits for sleep" in page["summary"]
     assert "Against people aged 30 in toy" in page["summary"]
     assert "All 2 measures are within the central 95%" in page["summary"]
     assert "1 is outside the central 95%; chance alone gives 0.1 on average" in page["summary"]
@@ -52,6 +54,7 @@ def test_a_hand_worked_report(toy, said):
 def test_a_flag_is_named_with_the_chosen_limits(toy, said):
     reference = toy.reference({"mvpa_min": toy.centiles(0.2, 0.5)})
     page = said(toy.compare(reference=reference, central_percent=90))
+    assert "Outside the usual range for people aged 30 on 1 of 1 measure." in page["summary"]
     assert "(MVPA) is high: 40 min/day, against limits of 16 to 34." in page["summary"]
     assert "above P99 | | ▲ high" in page["centiles"]
     assert "below P5 or above P95 were flagged" in page["methods"]
@@ -116,6 +119,7 @@ def test_a_short_recording_is_told_from_a_day(toy, said):
     short = toy.recording(np.arange(20.0) + 1, start=None)
     page = said(toy.compare(short, toy.reference(describes_short_recordings=True)))
     assert "20 min of wear and no valid day" in page["summary"]
+    assert "cannot say whether the recording is normal" in page["summary"]
     assert "none to draw" in page["centiles"]
 
 

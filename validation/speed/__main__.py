@@ -14,6 +14,7 @@ from validation.speed import (
     norms,
     readers,
     report,
+    small,
 )
 
 BENCHMARKS = (
@@ -28,8 +29,9 @@ BENCHMARKS = (
     devices.device_models,
     cohort.cohort,
     motion.steps,
-    growth.small_files,
+    small.small_files,
     growth.growth,
+    growth.growth_of_fitting,
     counts.start_up,
 )
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import actinorm as an
+from actinorm.devices.apply import ThroughModel
 from actinorm.devices.pairs import prepare
 from actinorm.devices.train import Recipe, train
 from tests.builders.bands import band_recording, reference_recording, wrist_movement
@@ -27,7 +28,9 @@ def device_models(_folder: Path) -> None:
     for method in ("linear", "forest", "mlp"):
         # Validation would train five more, and changes nothing here.
         converter = train([stretch], Recipe(method=method), "yxz", lfe=False)
-        through = replace(raw, model=replace(linear, method=method, converter=converter))
+        through = replace(
+            raw, model=ThroughModel(replace(linear, method=method, converter=converter))
+        )
         seconds = best_seconds(partial(an.to_counts, through, epoch_s=1, threads=1))
         row(f"a day at 31.25 Hz through a model ({method}), one thread", f"{seconds:.2f} s")
 

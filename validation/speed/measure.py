@@ -1,6 +1,7 @@
 """Timing of calls and of whole processes (Linux and macOS)."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -42,7 +43,9 @@ def python(*arguments: str | Path, repeats: int = 3) -> Cost:
     costs = []
     for _ in range(repeats):
         command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
-        result = subprocess.run(command, capture_output=True, text=True, check=True)
+        # An installed package has its bytecode, and so should a checkout that stands for one.
+        settings = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+        result = subprocess.run(command, capture_output=True, text=True, check=True, env=settings)
         status, seconds, peak = json.loads(result.stdout)
         if status:
             raise RuntimeError(result.stderr)

@@ -14,10 +14,10 @@ from actinorm.errors import ActinormWarning
 from actinorm.norms.store import read_reference
 from validation.speed.measure import actinorm, best_seconds, row
 
-_METRICS = ("counts_per_day", "counts_per_minute", "sedentary_min", "light_min", "mvpa_min")
+METRICS = ("counts_per_day", "counts_per_minute", "sedentary_min", "light_min", "mvpa_min")
 
 
-def _people(size: int, metrics: tuple[str, ...]) -> pd.DataFrame:
+def simulated_people(size: int, metrics: tuple[str, ...]) -> pd.DataFrame:
     rng = np.random.default_rng(0)
     ages = rng.integers(6, 86, size)
     return pd.DataFrame(
@@ -28,7 +28,7 @@ def _people(size: int, metrics: tuple[str, ...]) -> pd.DataFrame:
 
 def norms(folder: Path) -> None:
     warnings.simplefilter("ignore", ActinormWarning)
-    survey = _people(4_700, _METRICS).assign(psu=np.arange(4_700) % 30)
+    survey = simulated_people(4_700, METRICS).assign(psu=np.arange(4_700) % 30)
     fit = partial(an.fit_reference, survey, site="hip")
     row("one metric and sex of 2,350 people, with intervals", f"{best_seconds(fit) / 10:.3f} s")
 
@@ -39,7 +39,7 @@ def norms(folder: Path) -> None:
     seconds = best_seconds(partial(read_reference, file))
     row("reading 800 sets of centiles for 80 ages", f"{seconds:.2f} s")
 
-    million = _people(1_000_000, _METRICS)
+    million = simulated_people(1_000_000, METRICS)
     seconds = best_seconds(partial(an.percentiles, million, reference=reference))
     row("`percentiles`, a million rows of 5 metrics", f"{seconds:.1f} s")
     reference.save(file)

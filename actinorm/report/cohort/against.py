@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actinorm.cohort import standing
+from actinorm.cohort.contrasts import FEWEST_PEOPLE
 from actinorm.cohort.sample import Grouping, Sample, numbers, texts
 from actinorm.cohort.standing import Outside, Ranked
 from actinorm.cohort.survey import Rows
@@ -23,7 +24,7 @@ _MOST_SHARE_COLUMNS = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Share:
-    """`excess` is whether the whole interval lies above what is expected."""
+    """`excess` is whether the whole interval lies above what is expected, among enough people."""
 
     percent: Cell
     counts: Cell
@@ -140,7 +141,7 @@ def _share(found: Outside) -> Share:
             f"{found.low:,} low, {found.high:,} high",
         ),
         expected=f"{found.expected_percent:.1f}%",
-        excess=percent.low > found.expected_percent,
+        excess=found.people >= FEWEST_PEOPLE and percent.low > found.expected_percent,
     )
 
 

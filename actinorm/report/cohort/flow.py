@@ -90,16 +90,26 @@ def _reasons(reasons: Texts, file: str) -> tuple[tuple[str, int], ...]:
 
 
 def _folded(counts: Counter[str]) -> Counter[str]:
-    """Reasons that differ only in their numbers become one, with … for the numbers that differ."""
+    """Reasons that differ only in their numbers become one, with the range of those that differ."""
     kinds: dict[tuple[str, ...], list[str]] = {}
     for reason in counts:
         kinds.setdefault(tuple(_NUMBER.split(reason)[::2]), []).append(reason)
     folded: Counter[str] = Counter()
     for reasons in kinds.values():
         pieces = zip(*(_NUMBER.split(reason) for reason in reasons), strict=True)
-        shared = "".join(same[0] if len(set(same)) == 1 else "…" for same in pieces)
+        shared = "".join(map(_range_of, pieces))
         folded[shared] += sum(counts[reason] for reason in reasons)
     return folded
+
+
+def _range_of(pieces: tuple[str, ...]) -> str:
+    """From the least to the most of some numbers or times. Words are the same in all."""
+
+    def size(number: str) -> list[float]:
+        return [float(part) for part in re.findall(r"\d+(?:\.\d+)?", number.replace(",", ""))]
+
+    least, most = min(pieces, key=size), max(pieces, key=size)
+    return least if least == most else f"{least}\N{EN DASH}{most}"
 
 
 def design_sentences(sample: Sample) -> list[str]:

@@ -49,6 +49,8 @@ def write_cohort_report(cohort: Cohort, path: Path) -> None:
     main = grouped.get(cohort.group or "")
     drawn = by[0] if main and 1 < len(by[0].names) <= MOST_GROUPS else None
     anyone = bool(len(sample.rows))
+    # One BMI group would only repeat Table 1.
+    by_bmi = [one for one in by if one.column == BMI_COLUMN != cohort.group and len(one.names) > 1]
     write_page(
         "cohort.html",
         path,
@@ -60,7 +62,7 @@ def write_cohort_report(cohort: Cohort, path: Path) -> None:
         surveyed=bool(sample.design.columns),
         weighted="weight" in sample.design.columns,
         main=main,
-        by_bmi=grouped.get(BMI_COLUMN) if cohort.group != BMI_COLUMN else None,
+        by_bmi=grouped[BMI_COLUMN] if by_bmi else None,
         table_one=main.tables if main else table_one.tables(sample, None, means) if anyone else [],
         sections=_sections(cohort, sample, drawn) if anyone else [],
         profiles=profiles.profile_images(
