@@ -12,6 +12,7 @@ import pytest
 import actinorm as an
 from tests.builders import actigraph, gait, motions
 from tests.builders.cohorts import write_cohort
+from tests.contract.public import OFFERED
 from tests.devices.paired import band_table, pair
 
 ROOT = Path(__file__).parents[2]
@@ -90,6 +91,8 @@ def test_a_page_runs(page, files, tmp_path, monkeypatch, cli):
 def test_the_library_page_names_all_that_is_public():
     page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
     assert [name for name in an.__all__ if not re.search(rf"`{name}\b", page)] == []
+    rows = re.findall(r"^\| ([A-Z]\w+)\b.* \| (`.*`) \|$", page, re.MULTILINE)
+    assert {kind: re.sub("[`,]", "", names) for kind, names in rows} == OFFERED
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
