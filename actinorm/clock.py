@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNIX_EPOCH = datetime(1970, 1, 1)
+HOUR_US = 3_600e6
+DAY_US = 24 * HOUR_US
 SPREADSHEET_ZERO = datetime(1899, 12, 30)
 # What a 64-bit count of nanoseconds can hold, with room for the longest recording.
 FIRST_YEAR, LAST_YEAR = 1700, 2250
@@ -83,6 +85,11 @@ def in_zone(
     if clock_zone or start.tzinfo is None:
         start = start.replace(tzinfo=clock_zone or wear_zone)
     return start.astimezone(UTC).astimezone(wear_zone) if wear_zone else start
+
+
+def from_wall_us(wall_us: float) -> datetime:
+    """A stamp, in microseconds from 1970 on a clock of unknown zone."""
+    return UNIX_EPOCH + timedelta(microseconds=float(wall_us))
 
 
 def after(start: datetime, elapsed_s: float) -> datetime:

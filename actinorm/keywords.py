@@ -1,9 +1,16 @@
 """Checking what a caller passed."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, get_args
 
 from actinorm.errors import OptionError
+
+_Given = ParamSpec("_Given")
+_Result = TypeVar("_Result")
 
 
 def choose(option: str, value: str, choices: Iterable[str]) -> str:
@@ -15,10 +22,34 @@ def choose(option: str, value: str, choices: Iterable[str]) -> str:
     return chosen
 
 
-def given_keywords(keywords: Mapping[str, object], declared: type) -> dict[str, Any]:
-    """Those that are not None. `declared` is the TypedDict that names them all."""
-    if unknown := keywords.keys() - declared.__annotations__.keys():
-        raise TypeError(f"unexpected keyword {min(unknown)!r}; options for reading go to `read`")
+def checks_keywords(function: Callable[_Given, _Result]) -> Callable[_Given, _Result]:
+    """For a public function: name a mistyped keyword, and refuse text for a number or a flag.
+
+    The text "False" would switch a flag on.
+    """
+    kinds: dict[str, object] = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:  # `Unpack` of a TypedDict
+            kinds |= get_args(parameter.annotation)[0].__annotations__
+        else:
+            kinds[name] = parameter.annotation
+
+    @wraps(function)
+    def checked(*arguments: _Given.args, **keywords: _Given.kwargs) -> _Result:
+        for name, value in keywords.items():
+            if name not in kinds:
+                near = get_close_matches(name, kinds, 1, 0.7)
+                hint = f"did you mean {near[0]!r}?" if near else "options for reading go to `read`"
+                raise TypeError(f"{function.__name__}() has no keyword {name!r}; {hint}")
+            if isinstance(value, str) and not re.search(r"\bstr\b", kind := str(kinds[name])):
+                wanted = "True or False" if "bool" in kind else "a number"
+                raise OptionError(name, f"{value!r} is text", f"give {wanted}, without quotes")
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def given_keywords(keywords: Mapping[str, object]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None}
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from actinorm.devices.presets import preset_for
 from actinorm.io import read_recording
 from actinorm.io.options import parse_options
+from actinorm.keywords import checks_keywords
 from actinorm.recording import Acceleration, Counts, Recording, RecordingOrPath
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from actinorm.devices.model import DeviceModel
 
 
+@checks_keywords
 def read(
     file: "str | PathLike[str] | pd.DataFrame",
     *,

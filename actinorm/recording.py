@@ -1,6 +1,7 @@
 """The two records that every stage works on: raw acceleration, and counts per epoch."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from os import PathLike
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from actinorm import clock, limits
 from actinorm.arrays import Flags, Floats
-from actinorm.errors import InputError, MismatchError, OptionError
-from actinorm.keywords import choose
+from actinorm.errors import InputError, MismatchError, OptionError, warn
+from actinorm.keywords import checks_keywords, choose
 from actinorm.wearer import parse_site
 
 if TYPE_CHECKING:
@@ -140,7 +141,16 @@ class Acceleration:
         limits.check_rate(self.metadata.source, self.rate_hz)
         _check_start(self.metadata.source, self.start)
 
+    def __repr__(self) -> str:
+        signal = (
+            "g"
+            + " without gravity" * (not self.has_gravity)
+            + " and a gyroscope" * self.has_gyroscope
+        )
+        return _described(self, f"{self.rate_hz:.5g} Hz in {signal}")
+
     @classmethod
+    @checks_keywords
     def from_array(
         cls,
         xyz_g: ArrayLike,
@@ -156,6 +166,7 @@ class Acceleration:
 
         The array is not copied. For uneven times or other units, give `read` a DataFrame.
         """
+        _check_names(xyz_g, (r".*x", r".*y", r".*z"), "xyz")
         samples = _numbers(xyz_g)
         if samples.ndim != 2 or samples.shape[1] != 3 or not len(samples):
             raise InputError(
@@ -168,13 +179,20 @@ class Acceleration:
                 f"its typical magnitude is {size_g:.3g}, which cannot be g",
                 "divide m/s2 by 9.80665, or mg by 1000",
             )
+        doubts = []
+        if has_gravity and 0 < size_g < 0.5:
+            doubts.append(
+                f"its typical magnitude is {size_g:.2g}, so it seems to lack gravity; check that "
+                "it is in g, and give has_gravity=False"
+            )
+        warn("array", doubts)
         return cls(
             stream=lambda _findings: iter([Chunk(samples)]),
             rate_hz=float(rate_hz),
             start=_start_from(start, tz),
             axes=parse_axes(axes),
             has_gravity=has_gravity,
-            metadata=Metadata(site=site and parse_site(site)),
+            metadata=Metadata(site=site and parse_site(site), warnings=tuple(doubts)),
         )
 
     def to_frame(self) -> "pd.DataFrame":
@@ -229,6 +247,7 @@ class Counts:
             values.flags.writeable = False
 
     @classmethod
+    @checks_keywords
     def from_array(
         cls,
         counts: ArrayLike,
@@ -237,10 +256,14 @@ class Counts:
         start: str | datetime | None = None,
         tz: str | tzinfo | None = None,
         site: str | None = None,
-        unit: str = ACTIGRAPH,
+        units: str = ACTIGRAPH,
         lfe: bool | None = None,
     ) -> Self:
-        """Copy counts, one row per epoch: axis1 alone, or axis1, axis2 and axis3."""
+        """Copy counts, one row per epoch: axis1 alone, or axis1, axis2 and axis3.
+
+        `units` names their maker.
+        """
+        _check_names(counts, (r"(?!.*(vm|axis ?[23]|magn))", r".*(2|x)", r".*(3|z)"), AXES)
         values = _numbers(counts)
         columns = values[:, np.newaxis] if values.ndim == 1 else values
         if columns.ndim != 2 or not 1 <= columns.shape[1] <= 3:
@@ -254,10 +277,14 @@ class Counts:
             },
             epoch_s=parse_epoch(epoch_s),
             start=_start_from(start, tz),
-            unit=choose("unit", unit, COUNT_UNITS),
+            unit=choose("--units", units, COUNT_UNITS),
             lfe=lfe,
             metadata=Metadata(site=site and parse_site(site)),
         )
+
+    def __repr__(self) -> str:
+        channels = ", ".join(self.channels)
+        return _described(self, f"{len(self):,} epochs of {self.epoch_s} s; {self.unit} {channels}")
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values()), ()))
@@ -271,7 +298,7 @@ class Counts:
 
     def channel(self, name: str) -> Floats:
         """One axis, or `vm`: the Euclidean norm of each epoch's three totals."""
-        if not self.has_channel(name):
+        if not self.has_channel(name := choose("channel", name, CHANNELS)):
             raise MismatchError(
                 self.metadata.source,
                 f"it has {' and '.join(self.channels)} but no {name}",
@@ -333,6 +360,25 @@ def typical_magnitude(xyz: Floats) -> float:
     lengths = np.hypot(np.hypot(spread[:, 0], spread[:, 1]), spread[:, 2])
     lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
     return float(np.median(lengths)) if len(lengths) else 0.0
+
+
+def _described(recording: Recording, what: str) -> str:
+    metadata, start = recording.metadata, recording.start
+    facts = [what, f"from {start.isoformat()}" if start else "no clock"]
+    facts += [f"at the {metadata.site}"] if metadata.site else []
+    facts += [f"{len(metadata.warnings)} warning(s) in .metadata"] if metadata.warnings else []
+    return f"<{type(recording).__name__} of {metadata.source}: {'; '.join(facts)}>"
+
+
+def _check_names(values: ArrayLike, patterns: Sequence[str], wanted: Sequence[str]) -> None:
+    """Columns are taken by their place, so a DataFrame's names must not say otherwise."""
+    for name, pattern, place in zip(getattr(values, "columns", ()), patterns, wanted, strict=False):
+        if isinstance(name, str) and not re.match(pattern, name.lower()):
+            raise InputError(
+                "DataFrame",
+                f"its column {name!r} would be taken for {place}",
+                "give it to `read`, which goes by the names, or pass .to_numpy()",
+            )
 
 
 def _numbers(values: ArrayLike) -> NDArray[Any]:

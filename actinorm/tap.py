@@ -1,8 +1,8 @@
 """Ways for several methods, or several passes, to share one decoding of a file."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from weakref import WeakSet
 
 from actinorm.recording import Acceleration, Chunk, Findings
 
@@ -35,16 +35,36 @@ def tapped(
     return replace(raw, stream=stream), finish
 
 
-def kept(raw: Acceleration, replays: float = math.inf) -> Acceleration:
-    """The same recording, whose next passes come from memory if the first one found it short."""
+class _Store:
+    """A whole pass. It is not sent to workers with its record."""
+
     whole: tuple[list[Chunk], Findings] | None = None
 
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Store, ()
+
+
+# Those kept for one more pass, which may never come.
+_waiting: WeakSet[_Store] = WeakSet()
+
+
+def kept(raw: Acceleration, *, once: bool = False) -> Acceleration:
+    """The same recording, whose next passes come from memory if the first one found it short.
+
+    A record that users will hold is kept only `once`, and only until another is kept so.
+    """
+    store, passes = _Store(), 0
+    if once:
+        for other in _waiting:
+            other.whole = None
+        _waiting.add(store)
+
     def stream(findings: Findings) -> Iterator[Chunk]:
-        nonlocal whole, replays
-        if whole:
-            chunks, found = whole
-            replays -= 1
-            whole = whole if replays else None
+        nonlocal passes
+        passes += 1
+        if store.whole:
+            chunks, found = store.whole
+            store.whole = None if once else store.whole
             yield from chunks
         else:
             chunks, found, size = [], Findings(), 0
@@ -52,10 +72,10 @@ def kept(raw: Acceleration, replays: float = math.inf) -> Acceleration:
                 arrays = (chunk.xyz_g, chunk.time_s, chunk.gyro_dps, chunk.quaternion)
                 size += 0 if chunk.idle else sum(one.nbytes for one in arrays if one is not None)
                 chunks.append(chunk)
-                if not replays or size > _MOST_KEPT_BYTES:
+                if (once and passes > 1) or size > _MOST_KEPT_BYTES:
                     chunks.clear()
                 yield chunk
-            whole = (chunks, found) if chunks else None
+            store.whole = (chunks, found) if chunks else None
         findings.notes += found.notes
         findings.warnings += found.warnings
         findings.stamped_samples += found.stamped_samples

@@ -29,7 +29,7 @@ def manifest_of(folder: Path) -> pd.DataFrame:
             epoch_s=60,
             start=worn["timestamp"].iloc[0].isoformat(),
             site="wrist",
-            unit="actiwatch",
+            units="actiwatch",
         )
     # Ages come in bands, such as 35-39; each person stands at the middle of theirs.
     age = people["age"].str.extract(r"(\d+)-(\d+)").astype(float).mean(axis=1)

@@ -79,3 +79,18 @@ def test_calibration_decodes_again_only_what_is_too_long_to_keep(
     monkeypatch.setattr(tap, "_MOST_KEPT_BYTES", most_bytes)
     assert len(an.to_counts(calibrated(raw))) == 660
     assert len(passes) == expected
+
+
+def test_calibrated_records_do_not_pile_up_their_samples(raw, passes):
+    first, _ = calibrated(raw), calibrated(raw)
+    an.to_counts(first)
+    assert len(passes) == 3
+
+
+def test_a_cohorts_site_holds_for_records_too(raw):
+    job = task.Job(
+        reading={"site": "Wrist"}, settings={}, references=(), central_percent=95, descriptors=False
+    )
+    subject = task.process(Member(id="a", file="a", data=raw), job)["subjects"]
+    assert subject["site"] == "wrist"
+    assert "gives the site as hip, but wrist was given" in subject["warnings"]

@@ -101,7 +101,7 @@ def wrist(_: pd.DataFrame) -> None:
             kind = (
                 f"{one.truth['truth_kind']} {one.truth['label']}" if "label" in one.truth else None
             )
-            minutes = an.predict_activities(one.raw).minutes
+            minutes = an.predict_activities(one.raw).totals
             shares.append(minutes.assign(kind=kind or one.truth["recording"]))
     table = pd.concat(shares).pivot_table("minutes", "kind", "activity", aggfunc="sum")
     print((100 * table.div(table.sum(axis=1), axis=0)).round(0).to_string())

@@ -40,7 +40,7 @@ def actiwatch(folder: Path) -> Iterator[Counts]:
             start=start,
             tz="Europe/Oslo",
             site="wrist",
-            unit="actiwatch",
+            units="actiwatch",
         )
 
 

@@ -14,7 +14,7 @@ from actinorm.cohort.task import Job
 from actinorm.errors import OptionError, warn
 from actinorm.io.options import DATE_ORDERS
 from actinorm.io.people import SexCodes, tidy_name
-from actinorm.keywords import choose, given_keywords
+from actinorm.keywords import checks_keywords, choose, given_keywords
 from actinorm.measures.settings import Rules
 from actinorm.norms.centiles import check_central
 from actinorm.norms.shipped import ReferenceOrName
@@ -22,6 +22,7 @@ from actinorm.recording import Findings
 from actinorm.threads import usable_cores
 
 
+@checks_keywords
 def run_cohort(
     source: plan.Source,
     output: str | PathLike[str],
@@ -63,13 +64,13 @@ def run_cohort(
     reading
         Keywords of `read` for every file, like {"tz": "Europe/Madrid"}. The rest are `summarize`'s.
     """
-    given = given_keywords(settings, Rules)
+    given = given_keywords(settings)
     if jobs is not None and (jobs < 1 or scheduler):
         raise OptionError("--jobs", "it is below 1, or comes with --scheduler", "give one of them")
     folder = Path(output).expanduser().absolute()
     check_central(central_percent)
     given |= {"diary_date_order": diary_date_order} if diary_date_order else {}
-    options = {name: value for name, value in (reading or {}).items() if value is not None}
+    options = given_keywords(reading or {})
     if site := given.pop("site", None):
         options["site"] = site
     plan.check_options(options, given)
@@ -111,6 +112,7 @@ def run_cohort(
         "central_percent": job.central_percent,
         "descriptors": descriptors,
         "steps": steps,
+        "warnings": findings.warnings,
     }
     record |= {"reading": options, "settings": given, "people": len(keys), "failed": len(failed)}
     publish.write_all(folder, roster, in_order(keys, cache, failed), own, record, _write_report)

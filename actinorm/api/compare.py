@@ -10,7 +10,7 @@ import pandas as pd
 
 from actinorm.errors import OptionError
 from actinorm.io import as_recording
-from actinorm.keywords import as_list
+from actinorm.keywords import as_list, checks_keywords
 from actinorm.measures.counted import count_for
 from actinorm.measures.metrics import HEADLINES
 from actinorm.norms.centiles import check_central
@@ -78,6 +78,7 @@ class Comparison:
         write_report(self._people, path, self.central_percent)
 
 
+@checks_keywords
 def compare(
     recording: RecordingOrPath | Sequence[RecordingOrPath],
     *,

@@ -15,6 +15,7 @@ from actinorm.devices.pairs import Given, listed, open_pair
 from actinorm.devices.presets import model_for
 from actinorm.errors import collecting, gathered
 from actinorm.io.write import REPORT_SUFFIXES, check_output
+from actinorm.keywords import checks_keywords
 from actinorm.reading import opened_with
 
 
@@ -51,6 +52,7 @@ class DeviceEvaluation:
         write_device_report(path, self._assessment)
 
 
+@checks_keywords
 def fit_device(
     pairs: Iterable[Given],
     *,
@@ -99,6 +101,7 @@ def fit_device(
     return fitted
 
 
+@checks_keywords
 def evaluate_device(
     pairs: Iterable[Given], *, device: str | PathLike[str] | DeviceModel
 ) -> DeviceEvaluation:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from actinorm.errors import collecting, gathered
 from actinorm.io.people import SexCodes, TableOrPath
+from actinorm.keywords import checks_keywords
 from actinorm.learning.scores import kappa
 from actinorm.motion.activities import evaluate as activities
 from actinorm.motion.activities.methods import SHIPPED_NAME
@@ -92,8 +93,9 @@ class Evaluation:
         )
 
 
+@checks_keywords
 def evaluate_activities(
-    labelled: ManifestOrPath | RecordingOrPath,
+    manifest: ManifestOrPath | RecordingOrPath,
     *,
     model: ActivityModelOrPath | None = None,
     diary: TableOrPath | None = None,
@@ -111,20 +113,20 @@ def evaluate_activities(
     end in a random order, since recordings of one activity each would flatter it.
 
     Given a `model`, that is scored against the manifest; or, with a `diary` of `start, end, label`,
-    against one recording. A label like "sitting|walking" accepts either. `by_sex` holds templates
-    to the person's own sex.
+    against one recording in its place. A label like "sitting|walking" accepts either. `by_sex`
+    holds templates to the person's own sex.
     """
     with collecting() as warnings:
         if diary is None:
-            manifest = read_manifest(cast(ManifestOrPath, labelled), sex_codes)
+            listed = read_manifest(cast(ManifestOrPath, manifest), sex_codes)
         else:
-            recording = opened_with(cast(RecordingOrPath, labelled), reading)
-            manifest, model = (
+            recording = opened_with(cast(RecordingOrPath, manifest), reading)
+            listed, model = (
                 read_activity_diary(diary, recording, sex_codes),
                 model or SHIPPED_NAME,
             )
         tested = activities.run_trials(
-            manifest,
+            listed,
             model,
             options,
             folds=folds,
@@ -137,6 +139,7 @@ def evaluate_activities(
     )
 
 
+@checks_keywords
 def evaluate_exercises(
     manifest: ManifestOrPath,
     *,

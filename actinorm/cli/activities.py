@@ -119,7 +119,7 @@ def predict(
         valid_day_min=valid_day_min,
         days=days,
     )
-    minutes = timeline.minutes
+    minutes = timeline.totals
     emit(
         {"activity": minutes, "day": timeline.days}[by] if by else timeline.table,
         output,

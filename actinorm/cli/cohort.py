@@ -87,11 +87,12 @@ def cohort(
         say("note", "interrupted; the same command resumes")
         raise
     status = result.compact("subjects", columns=["excluded", "not_scored", "warnings"])
-    failed = len(result.failures)
+    failed, included = len(result.failures), status["excluded"].isna()
     say(
         "note",
-        f"{len(status):,} summarised, {status['excluded'].isna().sum():,} included and "
-        f"{status['not_scored'].isna().sum():,} scored; see {folder / 'report.html'}",
+        f"{len(status):,} summarised, {included.sum():,} included, and "
+        f"{status['not_scored'][included].isna().sum():,} of those scored; see "
+        f"{folder / 'report.html'}",
     )
     for column, fate in (("excluded", "left out of the statistics"), ("not_scored", "not scored")):
         for reason, people in list(status[column].value_counts().items())[:_MOST_REASONS]:

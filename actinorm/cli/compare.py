@@ -1,5 +1,6 @@
 """`compare`."""
 
+import textwrap
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Annotated
 
@@ -60,8 +61,14 @@ def compare(
 
 
 def _show(result: "Comparison") -> None:
+    from actinorm.report import findings
+    from actinorm.report.answer import answer
+
+    width = min(get_terminal_size().columns, _FULL_WIDTH) - 1
     for compared in result._people:
         person = compared.person
+        opening = [*answer(compared, result.central_percent), *findings.cautions(compared)]
+        typer.echo(textwrap.fill(one_line(f"{compared.id}: {' '.join(opening)}"), width) + "\n")
         for against in compared.against:
             about = against.reference.about
             who = f"{compared.id}: {person.sex}, {person.age_years} years, {person.site}"

@@ -14,7 +14,7 @@ Attempt = Generator[tuple[int, Result], None, list[int]]
 def with_second_tries(together: Attempt, alone: Callable[[list[int]], Attempt]) -> Finished:
     """Anyone whom a dead worker held may be the cause, or nobody. Each is tried again alone."""
     suspects = yield from together
-    for position in (yield from alone(suspects)):
+    for position in (yield from alone(suspects)) if suspects else ():
         yield position, _KILLED
 
 

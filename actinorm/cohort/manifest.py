@@ -3,20 +3,23 @@
 import re
 from collections import Counter
 from datetime import date, timedelta
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
-from unicodedata import normalize
+from unicodedata import combining, normalize
 
 import numpy as np
 import pandas as pd
 
 from actinorm import clock
 from actinorm.cohort.members import Member, Roster, ids_of
+from actinorm.cohort.sample import MOST_GROUPS
 from actinorm.errors import ActinormError, InputError
 from actinorm.io import people
 from actinorm.io.cells import spelling
 from actinorm.io.sheet import (
     FILE_NAMES,
+    Data,
     Sheet,
     existing_file,
     listed_data,
@@ -86,8 +89,7 @@ def read_manifest(
     raise_problems(sheet)
     if group and group in columns:
         columns[group] = _spelt_alike(group, columns[group], findings)
-    if repeated := len(data) - len({one if isinstance(one, Path) else id(one) for one in data}):
-        findings.warnings.append(f"{repeated:,} row(s) name a file that another row names too")
+    findings.warnings += _repeated_files(sheet, data)
     members = [
         Member(**dict(zip(facts, row, strict=True))) for row in zip(*facts.values(), strict=True)
     ]
@@ -237,14 +239,39 @@ def _others(sheet: Sheet) -> _Columns:
 
 
 def _spelt_alike(name: str, cells: list[Any], findings: Findings) -> list[Any]:
-    """Groups that differ only in case or spacing are one, under the commonest spelling."""
+    """Groups that differ only in case, accents or spacing are one, under the commonest spelling."""
     usual: dict[str, str] = {}
     merged = {}
     for cell, _ in Counter(cell for cell in cells if isinstance(cell, str)).most_common():
-        merged[cell] = usual.setdefault(" ".join(cell.casefold().split()), cell)
+        letters = (c for c in normalize("NFKD", cell.casefold()) if not combining(c))
+        merged[cell] = usual.setdefault(" ".join("".join(letters).split()), cell)
         if merged[cell] != cell:
             findings.warnings.append(f"the {name} {cell!r} is taken to be {merged[cell]!r}")
-    return [merged.get(cell, cell) for cell in cells]
+    cells = [merged.get(cell, cell) for cell in cells]
+    sizes = Counter(cells)
+    shared = [one for one in usual.values() if sizes[one] > 1]
+    for lone in (one for one in usual.values() if sizes[one] == 1 and len(shared) <= MOST_GROUPS):
+        # Numbered groups are alike by design.
+        near = [] if re.search(r"\d", lone) else get_close_matches(lone, shared, 1, 0.85)
+        if near or spelling.is_missing(lone):
+            hint = f"did you mean {near[0]!r}?" if near else "for none, leave the cell empty"
+            findings.warnings.append(f"the {name} {lone!r} is a group of one person; {hint}")
+    if sizes[None]:
+        findings.warnings.append(f"{sizes[None]:,} row(s) have no {name}, and are in no group")
+    return cells
+
+
+def _repeated_files(sheet: Sheet, data: list[Data]) -> list[str]:
+    rows: dict[object, list[int]] = {}
+    for row, one in zip(sheet.row_numbers, data, strict=True):
+        rows.setdefault(one if isinstance(one, Path) else id(one), []).append(row)
+    if not (repeated := [same for same in rows.values() if len(same) > 1]):
+        return []
+    more = sum(len(same) - 1 for same in repeated) - 1
+    return [
+        f"rows {repeated[0][0]} and {repeated[0][1]} name the same file, which counts twice"
+        + f"; {more:,} more row(s) repeat one too" * bool(more)
+    ]
 
 
 def _are_quantities(cells: set[str]) -> bool:

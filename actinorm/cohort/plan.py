@@ -24,7 +24,7 @@ from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_files
 from actinorm.reading import read
 from actinorm.recording import Acceleration, Findings
-from actinorm.wearer import SEXES, SITES
+from actinorm.wearer import SEXES, SITES, sex_in, site_in
 
 Source = str | PathLike[str] | pd.DataFrame | Mapping[Any, Any] | Iterable[Any]
 
@@ -88,4 +88,6 @@ def baseline_in(roster: Roster, group: str | None, baseline: object) -> str:
     own: dict[str, Sequence[object]] = {"sex": SEXES, "site": SITES, BMI_COLUMN: BMI_GROUPS}
     cells = pd.DataFrame({group: (own | roster.columns)[group]})
     names = {name.lower(): name for name in sorted(set(texts(cells, group)) - {""})}
-    return str(names[choose("--baseline", str(baseline), names)])
+    typed = str(baseline).strip().removesuffix(".0")
+    spelt = {"sex": sex_in(typed), "site": site_in(typed)}.get(group) or typed
+    return str(names.get(str(baseline).lower()) or names[choose("--baseline", spelt, names)])

@@ -26,7 +26,7 @@ from actinorm.norms.shipped import load_reference, shipped_for
 from actinorm.reading import read
 from actinorm.recording import Acceleration, Counts, Findings, Metadata, Recording
 from actinorm.threads import limited_to_one_thread
-from actinorm.wearer import age_in, conflict
+from actinorm.wearer import age_in, conflict, parse_site
 
 # A person's row, and their rows of the other tables by column; or `failure`, a cause and a remedy.
 Result = dict[str, Any]
@@ -70,7 +70,7 @@ def process(member: Member, job: Job) -> Result:
 def _process(member: Member, job: Job) -> Result:
     recording = _read(member, job)
     findings = Findings()
-    metadata = _with_wearer(recording, member, findings)
+    metadata = _with_wearer(recording, member, job, findings)
     recording = replace(recording, metadata=metadata)
     recording, daily_steps = with_steps(recording, findings, wanted=job.steps)
     settings = cast(Settings, job.settings | {"diary": member.diary})
@@ -121,7 +121,7 @@ def _read(member: Member, job: Job) -> Recording:
     return read(member.data, **options)
 
 
-def _with_wearer(recording: Recording, member: Member, findings: Findings) -> Metadata:
+def _with_wearer(recording: Recording, member: Member, job: Job, findings: Findings) -> Metadata:
     """The manifest overrules the file."""
     metadata, age_years = recording.metadata, member.age_years
     if age_years is None and member.born:
@@ -134,11 +134,14 @@ def _with_wearer(recording: Recording, member: Member, findings: Findings) -> Me
             )
     findings.warnings += conflict("age", age_years, metadata.age_years)
     findings.warnings += conflict("sex", member.sex, metadata.sex)
+    # A file has been read with its site. A record has not.
+    site = member.site or (parse_site(job.reading["site"]) if "site" in job.reading else None)
+    findings.warnings += conflict("site", site, metadata.site)
     return replace(
         metadata,
         age_years=metadata.age_years if age_years is None else age_years,
         sex=member.sex or metadata.sex,
-        site=member.site or metadata.site,
+        site=site or metadata.site,
     )
 
 

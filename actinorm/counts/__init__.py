@@ -13,12 +13,14 @@ from actinorm.counts.windows import Cutter, Window
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
 from actinorm.io.timing import timing_warnings
+from actinorm.keywords import checks_keywords
 from actinorm.recording import AXES, Acceleration, Counts, Findings, RecordingOrPath, parse_epoch
 from actinorm.threads import default_threads, map_in_threads
 
 MIN_RATE_HZ = 10
 
 
+@checks_keywords
 def to_counts(
     recording: RecordingOrPath, *, epoch_s: int = 60, lfe: bool = False, threads: int | None = None
 ) -> Counts:

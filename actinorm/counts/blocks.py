@@ -52,10 +52,7 @@ def count_block(window: Window, lfe: bool) -> tuple[Floats, Tally]:
 def resample_block(window: Window) -> tuple[Floats, Tally]:
     """The whole window at 30 Hz, by time whatever its rate. Incomplete seconds are all NaN."""
     tally = _new_tally(window)
-    if window.pieces:
-        signal_g = resample_by_time(window, tally)
-    else:
-        signal_g = np.full(((window.to_s - window.from_s) * 30, 3), np.nan)
+    signal_g = resample_by_time(window, tally)
     seconds = signal_g.reshape(-1, 90)
     missing = ~complete_rows(seconds)
     seconds[missing] = np.nan
@@ -117,8 +114,10 @@ def _short_holes(absent: Flags, rate_hz: int) -> NDArray[np.intp]:
 
 
 def resample_by_time(window: Window, tally: Tally) -> Floats:
-    """A window that has samples, at 30 Hz, with NaN in its gaps."""
+    """A window at 30 Hz, with NaN in its gaps."""
     seconds = window.to_s - window.from_s
+    if not window.pieces:
+        return np.full((seconds * 30, 3), np.nan)
     steady_g = by_time.steady_to_30_hz(window.pieces, window.rate_hz, window.from_s, seconds)
     if steady_g is not None:
         return steady_g

@@ -35,7 +35,10 @@ class Window:
     @property
     def own(self) -> slice:
         """The block's seconds among the window's."""
-        return slice(self.first_s - self.from_s, self.stop_s - self.from_s)
+        return self.own_rows(1)
+
+    def own_rows(self, per_s: int) -> slice:
+        return slice((self.first_s - self.from_s) * per_s, (self.stop_s - self.from_s) * per_s)
 
 
 @dataclass

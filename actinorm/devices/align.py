@@ -19,6 +19,7 @@ from actinorm.devices.traces import PHASES, Trace
 from actinorm.devices.tracking import FEWEST_WINDOWS
 from actinorm.errors import MismatchError, warn
 from actinorm.io import as_recording
+from actinorm.keywords import checks_keywords
 from actinorm.recording import (
     ACTIGRAPH,
     Acceleration,
@@ -82,6 +83,7 @@ class Alignment:
         return pd.DataFrame([row])
 
 
+@checks_keywords
 def align_devices(device: RecordingOrPath, reference: RecordingOrPath) -> Alignment:
     """Find the lag and drift between a device and a reference that were worn together.
 

@@ -29,7 +29,7 @@ class ThroughModel:
         # Always by time, as in training, where the device was put on another's clock.
         signal_g, tally = resample_block(window)
         counts = converter.mapped_counts(signal_g, lfe)
-        own_g = signal_g[30 * own.start : 30 * own.stop]
+        own_g = signal_g[window.own_rows(30)]
         tally.met = unlike.survey(model, window.pieces, own_g, counts[own])
         if lfe == converter.lfe:
             counts = converter.corrected(signal_g, counts)

@@ -74,6 +74,9 @@ class DeviceModel:
     converter: Converter = field(repr=False)
     source: str | None = None
 
+    def __repr__(self) -> str:
+        return f"<DeviceModel {self.name}. {self.validation.verdict}>"
+
     @property
     def name(self) -> str:
         return Path(self.source).name if self.source else f"{self.method} (unsaved)"

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 from actinorm.arrays import Floats
 from actinorm.counts import actilife
-from actinorm.devices.traces import RATE_HZ, band_passed, even_blocks, own_rows
+from actinorm.devices.traces import RATE_HZ, band_passed, even_blocks
 from actinorm.recording import AXES, Acceleration, Counts, Findings, complete_rows
 
 # Sensors 5 cm apart on a forearm, 25 cm from the elbow, differ by a fifth of what its turning
@@ -77,7 +77,7 @@ def _explained_raw(
 def _movement(raw: Acceleration, from_s: float, to_s: float) -> Iterator[Floats]:
     """Band-passed x, y, z for the whole seconds of a span, in consecutive blocks."""
     for window, xyz_g in even_blocks(raw, Findings(), from_s, to_s):
-        rows = band_passed(xyz_g, _COUNTED_HZ)[own_rows(window, RATE_HZ)]
+        rows = band_passed(xyz_g, _COUNTED_HZ)[window.own_rows(RATE_HZ)]
         yield rows[max(0, int(from_s) - window.first_s) * RATE_HZ :]
 
 

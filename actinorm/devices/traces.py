@@ -11,7 +11,8 @@ from scipy.ndimage import map_coordinates, uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from actinorm.arrays import Floats
-from actinorm.counts import actilife, by_time
+from actinorm.counts import actilife
+from actinorm.counts.blocks import Tally, resample_by_time
 from actinorm.counts.windows import Cutter, Window
 from actinorm.recording import Acceleration, Counts, Findings, complete_rows
 
@@ -50,14 +51,9 @@ def even_blocks(
     """Each block that reaches into a span, and x, y, z at 30 Hz from the block's `from_s` on."""
     for window in Cutter(raw.metadata.source, raw.rate_hz).windows(raw.stream(findings)):
         if window.stop_s > from_s:
-            yield window, _at_30_hz(window)
+            yield window, resample_by_time(window, Tally())
         if window.stop_s >= to_s:
             return
-
-
-def own_rows(window: Window, per_s: int) -> slice:
-    """A block without its warm-up and look-ahead."""
-    return slice((window.first_s - window.from_s) * per_s, (window.stop_s - window.from_s) * per_s)
 
 
 def band_passed(values: Floats, band_hz: tuple[float, float]) -> Floats:
@@ -80,9 +76,9 @@ def magnitude_and_envelope(raw: Acceleration, findings: Findings) -> tuple[Trace
     magnitudes, envelopes = [np.empty(0, np.float16)], [np.empty(0)]
     for window, xyz_g in even_blocks(raw, findings):
         magnitude_g = band_passed(_norm(xyz_g)[:, np.newaxis], _MOVEMENT_HZ)
-        magnitudes.append(magnitude_g[own_rows(window, RATE_HZ), 0].clip(-99, 99).astype("f2"))
+        magnitudes.append(magnitude_g[window.own_rows(RATE_HZ), 0].clip(-99, 99).astype("f2"))
         counts = actilife.count_seconds(xyz_g, RATE_HZ, lfe=True)
-        envelopes.append(np.sqrt(_norm(counts[own_rows(window, 1)])))
+        envelopes.append(np.sqrt(_norm(counts[window.own])))
     return Trace(np.concatenate(magnitudes), 1 / RATE_HZ), Trace(np.concatenate(envelopes), 1)
 
 
@@ -91,7 +87,7 @@ def sliding_counts(raw: Acceleration, lfe: bool, findings: Findings) -> Trace:
     parts = [np.empty(0, np.float16)]
     for window, xyz_g in even_blocks(raw, findings):
         shifted = (xyz_g[phase * RATE_HZ // PHASES :] for phase in range(PHASES))
-        phases = [actilife.count_seconds(s, RATE_HZ, lfe)[own_rows(window, 1)] for s in shifted]
+        phases = [actilife.count_seconds(s, RATE_HZ, lfe)[window.own] for s in shifted]
         parts.append(np.column_stack([_norm(counts) for counts in phases]).ravel().astype("f2"))
     return Trace(np.concatenate(parts), 1 / PHASES)
 
@@ -111,17 +107,3 @@ def detail(values: NDArray[np.floating[Any]], span: int) -> NDArray[np.float32]:
 
 def _norm(xyz: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("ij,ij->i", xyz, xyz)))
-
-
-def _at_30_hz(window: Window) -> Floats:
-    seconds = window.to_s - window.from_s
-    if not window.pieces:
-        return np.full((seconds * RATE_HZ, 3), np.nan)
-    steady_g = by_time.steady_to_30_hz(window.pieces, window.rate_hz, window.from_s, seconds)
-    if steady_g is not None:
-        return steady_g
-    time_s = np.concatenate([piece.times_s(window.rate_hz) for piece in window.pieces])
-    xyz_g = np.concatenate([piece.xyz_g for piece in window.pieces], dtype=np.float64)
-    present = complete_rows(xyz_g)
-    time_s, xyz_g = time_s[present] - window.from_s, xyz_g[present]
-    return by_time.to_30_hz(time_s, np.diff(time_s), xyz_g, window.rate_hz, window.from_s, seconds)

@@ -25,11 +25,10 @@ def read_recording(file: "str | PathLike[str] | pd.DataFrame", options: Options)
 
         recording = read_frame(file, options)
     else:
-        raise InputError(
-            type(file).__name__,
-            "it is neither a path nor a DataFrame",
-            "for an array, use Acceleration.from_array or Counts.from_array",
-        )
+        remedy = "give one file; for an array, use Acceleration.from_array or Counts.from_array"
+        if isinstance(file, Acceleration | Counts):
+            remedy = "it has been read already, so use it as it is"
+        raise InputError(type(file).__name__, "it is neither a path nor a DataFrame", remedy)
     recording = apply_options(recording, options, findings)
     recording = replace(recording, metadata=recording.metadata.adding(findings))
     warn(recording.metadata.source, recording.metadata.warnings)

@@ -123,7 +123,7 @@ def open_bundle(path: Path, kind: Kind, *damage: type[Exception]) -> Iterator[Bu
         raise InputError(
             source,
             f"it is damaged, or is not {_with_article(kind.noun)} ({detail})",
-            "copy or build it again",
+            "check its name, or copy or build it again",
         ) from error
 
 

@@ -52,7 +52,7 @@ def calibrated(raw: Acceleration) -> Acceleration:
     counts once however long it was held, the gain in accuracy is cross-validated, and temperature
     is not used.
     """
-    raw = kept(raw, replays=1)
+    raw = kept(raw, once=True)
     fit = fit_gravity(still_orientations(raw)) if raw.has_gravity else "gravity was removed from it"
     if isinstance(fit, str):
         findings = Findings(warnings=[f"it is not calibrated, since {fit}"])

@@ -71,7 +71,7 @@ def read_diary(
                 "keep only the rows of the person who wore the device",
             )
     rows = []
-    filled = [row for row in zip(*cells, strict=True) if any(row)]
+    filled = [row for row in zip(*cells, strict=True) if any(row) or table.has_types]
     for number, row in zip(table.row_numbers(len(filled)), filled, strict=True):
         if columns.kind is None or is_rest(source, number, row[columns.kind]):
             sleep = _Row(number, *_texts(row, columns.start), *_texts(row, columns.end))

@@ -1,7 +1,7 @@
 """What the user says about a file, checked once."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from typing import Any
@@ -125,6 +125,8 @@ def _parse_units(text: str) -> dict[str, Any]:
 
 
 def _parse_columns(columns: str | dict[str, str]) -> dict[str, str]:
+    if not isinstance(columns, str | Mapping):
+        raise OptionError("--columns", "it does not say which is which", 'give {"x": "ax", ...}')
     if isinstance(columns, str):
         pairs = [pair.partition("=") for pair in columns.split(",")]
         if not all(column.strip() for _, _, column in pairs):

@@ -32,7 +32,9 @@ UNKNOWN_SEX = -1
 _ROLES = {
     "id": r"id|seqn|(subject|participant|person|patient|record)(_?id)?",
     "age": r"(age|edad|alter|idade|eta)(_?(in_)?(y|yrs?|years|anos|ans|jahre))?|ridageyr",
-    "sex": r"sex|gender|sexo|genero|sexe|geschlecht|sesso|riagendr",
+    "sex": r"riagendr|(sex[oe]?|gender|genero|geschlecht|sesso)"
+    # With its codes in brackets.
+    r"(_([fhmvw]_[fhmvw]|(fe)?male_(fe)?male|\d_.+))?",
     "weight": r"((survey|sample|sampling)_)?weights?",
     "stratum": r"stratum|strata|sdmvstra",
     "psu": r"psu|sdmvpsu",
@@ -223,7 +225,7 @@ def read_columns(
     for at, column in enumerate(as_text):
         cells = pa.chunked_array([batch.others[at].cast(pa.string()) for batch in batches])
         texts[column] = pc.utf8_trim_whitespace(cells.fill_null("")).combine_chunks()
-    if table.format in ("dataframe", "parquet", "json"):
+    if table.has_types:
         return numbers, texts
     filled = np.logical_or.reduce(
         [~np.isnan(values) for values in numbers.values()]
@@ -257,7 +259,9 @@ def read_sexes(source: str, name: str, cells: Column, codes: SexCodes) -> NDArra
     if numbered and not meanings and not any(map(sex_in, words)):
         raise InputError(source, f"its sexes are coded as {', '.join(numbered[:3])}", _DECLARE_SEX)
     # In Spanish and Portuguese, M beside H or V is a woman.
-    iberian = undeclared & {"h", "v"} or (name in ("sexo", "genero") and "f" not in undeclared)
+    iberian = undeclared & {"h", "v"} or (
+        name.startswith(("sexo", "genero")) and "f" not in undeclared
+    )
     if "m" in undeclared and iberian:
         raise InputError(
             source,

@@ -110,19 +110,21 @@ def existing_file(sheet: Sheet, row: int, role: str, cell: str, folder: Path) ->
 
 
 def _near_name(path: Data) -> str | None:
-    """A file beside it that differs only in capitals, accents or a missing ending."""
+    """A file beside it that differs only in capitals, accents, spaces or a missing ending."""
     with suppress(OSError, ValueError):
         if isinstance(path, Path):
-            return _tidied_names(path.parent, path.parent.stat().st_mtime_ns).get(
-                people.tidy_name(path.name)
-            )
+            return _tidied_names(path.parent, path.parent.stat().st_mtime_ns).get(_bare(path.name))
     return None
 
 
 @lru_cache(maxsize=8)
 def _tidied_names(folder: Path, _changed_ns: int) -> dict[str, str]:
     files = sorted(path for path in folder.iterdir() if path.is_file())
-    return {people.tidy_name(name): path.name for path in files for name in (path.stem, path.name)}
+    return {_bare(name): path.name for path in files for name in (path.stem, path.name)}
+
+
+def _bare(name: str) -> str:
+    return people.tidy_name(name).replace("_", "")
 
 
 def listed_data(sheet: Sheet, records: Mapping[int, Data], folder: Path) -> list[Data]:

@@ -79,7 +79,7 @@ def _check(counts: Counts, protocol: Protocol) -> None:
             f"{protocol.unit} counts needed",
             f"use the raw recording, or add --units {protocol.unit} if that is what they are"
             if counts.unit == "unknown"
-            else "use the raw recording, or a reference made with the same kind of counts",
+            else "`summarize` can describe it; to compare, fit a reference from such counts",
         )
     for channel in (protocol.channel, protocol.wear.channel):
         counts.channel(channel)

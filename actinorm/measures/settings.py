@@ -58,7 +58,6 @@ def score_with(
     recording: RecordingOrPath, settings: Settings, findings: Findings, *, intensity: bool
 ) -> Scored:
     """Label a recording. Cut-points are chosen, and warned of, only if `intensity` is wanted."""
-    given_keywords(settings, Settings)
     recording = as_recording(recording)
     protocol, age_years, diary = settled(recording, settings, findings, intensity=intensity)
     return score(recording, protocol, age_years, findings, diary)
@@ -117,7 +116,7 @@ def protocol_for(
         findings.warnings.append(
             "its counts have the low-frequency extension, which most cut-points were made without"
         )
-    given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
+    given = given_keywords(settings)
     return Protocol(
         site=site,
         unit=unit,

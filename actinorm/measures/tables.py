@@ -9,7 +9,7 @@ import pandas as pd
 
 from actinorm import clock
 from actinorm.io import as_recording
-from actinorm.keywords import choose
+from actinorm.keywords import checks_keywords, choose
 from actinorm.measures import descriptors
 from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.faults import sensor_fault
@@ -26,6 +26,7 @@ from actinorm.scoring.days import day_labels
 from actinorm.scoring.published import caveat
 
 
+@checks_keywords
 def label(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.DataFrame:
     """Each minute's counts with `wear`, `asleep` and `rest` (0 or 1), and its `intensity`.
 
@@ -88,6 +89,7 @@ def _intensity_names(scored: Scored, findings: Findings) -> Any:
     return np.array([*bounds.level_names(), None])[minute_levels(scored, bounds)]
 
 
+@checks_keywords
 def find_rest(recording: RecordingOrPath, **settings: Unpack[Settings]) -> pd.DataFrame:
     """Every rest interval: `start`, `end`, `main`, its sleep measures, and `complete`.
 
@@ -118,6 +120,7 @@ def _times(minutes: Counts, indices: Sequence[int]) -> Any:
     return clock.labels(minutes.start, 60 * np.array(indices, dtype=np.int64))
 
 
+@checks_keywords
 def describe(
     recording: RecordingOrPath,
     *,
@@ -145,6 +148,7 @@ def describe(
     return _reported(descriptors.to_frame(grid), scored, findings)
 
 
+@checks_keywords
 def summarize(
     recording: RecordingOrPath,
     *,

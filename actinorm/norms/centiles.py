@@ -232,3 +232,15 @@ def check_central(central_percent: float) -> None:
         raise OptionError(
             "--central", f"{central_percent} is out of range", "give a percentage from 50 to 99"
         )
+
+
+def is_pooled(centiles: Centiles) -> bool:
+    """Whether every age has the same centiles."""
+    first = np.broadcast_to(centiles.values[0], centiles.values.shape)
+    return np.array_equal(centiles.values, first, equal_nan=True)
+
+
+def are_same(one: Centiles, other: Centiles) -> bool:
+    return np.array_equal(one.age_edges_years, other.age_edges_years) and np.array_equal(
+        one.values, other.values, equal_nan=True
+    )

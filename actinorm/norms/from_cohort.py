@@ -28,8 +28,9 @@ def as_in_cohort(
     try:
         recorded = dict(record["settings"])
         subjects = pd.read_parquet(folder / "subjects.parquet")
-        units = subjects["count_unit"].dropna().unique().tolist()
-        sites = subjects["site"].dropna().unique().tolist()
+        fewest = settings.get("valid_days") or recorded.get("valid_days", 4)
+        fitted = subjects[subjects["valid_days"] >= fewest]
+        units, sites = (fitted[name].dropna().unique().tolist() for name in ("count_unit", "site"))
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(str(folder), "its record is damaged", "run the cohort again") from error
     if subjects.empty:
@@ -39,7 +40,7 @@ def as_in_cohort(
             raise InputError(
                 str(folder), f"it mixes {' and '.join(found)}", f"run a cohort for each {kind}"
             )
-    given = given_keywords(settings, Rules)
+    given = given_keywords(settings)
     for name, value in given.items():
         if name not in ("site", "valid_days") and recorded.get(name) != value:
             raise OptionError(

@@ -9,7 +9,7 @@ from actinorm.measures.daily import Days, unrecorded_warning
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.summary import Summary
 from actinorm.norms.person import Person
-from actinorm.norms.reference import Reference
+from actinorm.norms.reference import NOT_STATED, Reference
 from actinorm.recording import ACTIGRAPH, Acceleration, Counts, Recording
 from actinorm.scoring.labels import Labels
 
@@ -91,7 +91,8 @@ def filter_warnings(minutes: Counts, references: Sequence[Reference]) -> Iterato
 def device_warnings(recording: Recording, references: Sequence[Reference]) -> Iterator[str]:
     device = recording.metadata.device
     unknown = "an ActiGraph of unknown model" if _model(device) == "actigraph" else None
-    if others := [one.about for one in references if _model(one.about.device) != _model(device)]:
+    stated = (one.about for one in references if one.about.device != NOT_STATED)
+    if others := [about for about in stated if _model(about.device) != _model(device)]:
         names: dict[str, list[str]] = {}
         for about in others:
             names.setdefault(about.device, []).append(about.name)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from actinorm.arrays import Floats
+from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError
 from actinorm.io.cells import spelling
 from actinorm.io.people import People, SexCodes, TableOrPath, read_people, tidy_name
@@ -22,12 +22,29 @@ _CODES_FOR_MISSING = (-9_999, -999, -99, 999, 9_999, 99_999)
 
 @dataclass(frozen=True)
 class Measured:
-    """`site` is the one that the table's own column names, if any."""
-
     people: People
     age_years: Floats
     sex: NDArray[np.int8]
-    site: str | None
+
+    def site_of(self, rows: Flags) -> str | None:
+        """The one that the table's own column names for these rows, if any."""
+        cells = self.people.texts.get("site")
+        words = [] if cells is None else pc.unique(cells.filter(rows)).to_pylist()
+        sites = sorted({site for word in words if (site := site_in(word))})
+        if len(sites) > 1:
+            raise InputError(
+                self.people.source,
+                f"it mixes the {sites[0]} and the {sites[1]}",
+                "give one wear site's rows",
+            )
+        return sites[0] if sites else None
+
+    def included(self) -> Flags:
+        """All but those whom a cohort's table leaves out of its statistics."""
+        marks = self.people.texts.get("excluded")
+        if marks is None or "not_scored" not in self.people.texts:
+            return np.ones(self.people.rows, dtype=bool)
+        return np.asarray(pc.binary_length(marks).to_numpy() == 0)
 
 
 def read_measured(
@@ -58,13 +75,7 @@ def read_measured(
             f"it has no column named {'age' if people.age_years is None else 'sex'}",
             "give one header row, with no units under it, that names age, sex and the measures",
         )
-    words = pc.unique(people.texts["site"]).to_pylist() if "site" in people.texts else []
-    sites = sorted({site for word in words if (site := site_in(word))})
-    if len(sites) > 1:
-        raise InputError(
-            source, f"it mixes the {sites[0]} and the {sites[1]}", "give one wear site's rows"
-        )
-    return Measured(people, people.age_years, people.sex, sites[0] if sites else None)
+    return Measured(people, people.age_years, people.sex)
 
 
 def metric_names(given: str | Sequence[str] | None) -> list[str] | None:

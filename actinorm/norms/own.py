@@ -14,7 +14,7 @@ from actinorm.arrays import Flags, Floats
 from actinorm.errors import InputError, OptionError, warn
 from actinorm.io.cells import spelling
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath
-from actinorm.keywords import given_keywords
+from actinorm.keywords import checks_keywords
 from actinorm.measures.faults import FAULTY_SENSOR
 from actinorm.measures.metrics import metric_named
 from actinorm.measures.protocol import Protocol
@@ -39,6 +39,7 @@ _FEWEST_FOR_LIMITS = 39
 _FEWEST_FOR_A_NORM = 120
 
 
+@checks_keywords
 def fit_reference(
     table: TableOrPath,
     *,
@@ -65,7 +66,6 @@ def fit_reference(
     ties and bounds; docs/own-references.md has the departures. Few people are pooled over age, and
     over sex unless `pool_sexes` is False; the reference says so wherever it is used.
     """
-    given_keywords(settings, Rules)
     findings, unit = Findings(), units
     if recorded := is_cohort(table):
         settings, unit, ours, its_weights = as_in_cohort(Path(str(table)), settings, unit)
@@ -76,8 +76,8 @@ def fit_reference(
     source = measured.people.source
     require_distinct(measured.people)
     columns = _columns(measured, wanted, findings)
-    settings["site"] = _site(measured, settings.get("site"))
     kept, excluded = _kept(measured, settings.get("valid_days") or 4)
+    settings["site"] = _site(measured.site_of(kept), settings.get("site"))
     findings.warnings += [f"{count:,} left out: {reason}" for reason, count in excluded.items()]
 
     years = np.floor(measured.age_years[kept]).astype(int)
@@ -136,10 +136,10 @@ def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")
 
 
-def _site(measured: Measured, given: str | None) -> str | None:
-    site = parse_site(given) if given else measured.site
-    if measured.site not in (None, site):
-        raise OptionError("--site", f"the table says {measured.site}, not {site}", "correct one")
+def _site(stated: str | None, given: str | None) -> str | None:
+    site = parse_site(given) if given else stated
+    if stated not in (None, site):
+        raise OptionError("--site", f"the table says {stated}, not {site}", "correct one")
     return site
 
 
@@ -232,7 +232,7 @@ def _fit_all(
     return (
         centiles,
         [
-            text if len(names) == fitted_metrics else f"{text} ({_some(names)})"
+            text if len(names) == fitted_metrics else f"for {_some(names)}: {text}"
             for text, names in cautions.items()
         ],
         {f"no value of {metric} (from that metric only)": n for metric, n in missing.items()},
@@ -271,6 +271,11 @@ def _cautions(fitted: Centiles, sexes: tuple[str, ...]) -> list[str]:
         f"with few {who}, it has no 95% limits, so an extreme value gets a bound and no flag": (
             stated.any(axis=1) & ~limits
         ).any(),
+        f"with few {who} over many ages, its limits are rough, above all at either end": (
+            not fitted.pools_ages
+            and fitted.effective_people.max() < _FEWEST_FOR_A_NORM
+            and limits.any()
+        ),
         f"some ages have too few {who} for any centiles": not stated.any(axis=1).all(),
     }
     return [text for text, holds in applies.items() if holds]

@@ -24,7 +24,9 @@ def protocol_of_table(
     findings: Findings,
 ) -> Protocol:
     """Ask `summarize`'s own code at each age, for the fullest counts that the maker gives."""
-    counts = Counts.from_array(np.zeros((60, 3) if unit == ACTIGRAPH else 60), epoch_s=1, unit=unit)
+    counts = Counts.from_array(
+        np.zeros((60, 3) if unit == ACTIGRAPH else 60), epoch_s=1, units=unit
+    )
     recording = replace(
         counts,
         lfe=bool(settings.get("lfe")),

@@ -60,6 +60,10 @@ class Reference:
     centiles: Mapping[tuple[str, str], Centiles] = field(default_factory=dict, repr=False)
     spreads: Mapping[str, Spread] = field(default_factory=dict, repr=False)
 
+    def __repr__(self) -> str:
+        people = " and ".join(f"{count:,} {sex}" for sex, count in self.about.people.items())
+        return f"<Reference {self.about.name}: {len(self.metrics):,} metric(s), from {people}>"
+
     @property
     def metrics(self) -> list[str]:
         """The names of those that it has centiles or a spread of."""

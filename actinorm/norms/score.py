@@ -1,7 +1,7 @@
 """Percentiles for values that the user already has."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from actinorm.arrays import Floats
 from actinorm.errors import InputError, MismatchError, OptionError
 from actinorm.io.people import UNKNOWN_SEX, SexCodes, TableOrPath, tidy_name
+from actinorm.keywords import checks_keywords
 from actinorm.norms.centiles import FLAGS, check_central
 from actinorm.norms.measured import Measured, metric_names, possible_values, read_measured
 from actinorm.norms.reference import Reference
@@ -37,6 +38,7 @@ class Scores:
     expected_percent: Floats
 
 
+@checks_keywords
 def percentiles(
     table: TableOrPath,
     *,
@@ -75,6 +77,8 @@ def score_table(
     sex_codes: SexCodes,
     central_percent: float,
     findings: Findings,
+    *,
+    only_included: bool = False,
 ) -> tuple[Measured, Iterator[Scores]]:
     """`findings` are complete once the scores have all been drawn."""
     reference = load_reference(reference)
@@ -88,11 +92,17 @@ def score_table(
     only = {*(wanted or offered), "valid_days"}
     measured = read_measured(table, findings, sex_codes=sex_codes, only=only)
     people = measured.people
-    if site and measured.site not in (None, site):
+    used = measured.included() if only_included else np.ones(people.rows, dtype=bool)
+    if not used.all():
+        findings.notes.append(f"{np.sum(~used):,} whom the cohort excludes are left out")
+        numbers = {name: np.where(used, one, np.nan) for name, one in people.numbers.items()}
+        measured = replace(measured, people=(people := replace(people, numbers=numbers)))
+    own_site = measured.site_of(used)
+    if site and own_site not in (None, site):
         raise MismatchError(
             people.source,
-            f"it was worn at the {measured.site} and {about.name} at the {site}",
-            f"use a reference for the {measured.site}",
+            f"it was worn at the {own_site} and {about.name} at the {site}",
+            f"use a reference for the {own_site}",
         )
     names = wanted or [name for name in people.numbers if name in offered]
     if absent := [name for name in names or offered if name not in people.numbers]:

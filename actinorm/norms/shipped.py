@@ -4,7 +4,7 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from actinorm.errors import InputError, MismatchError
+from actinorm.errors import InputError, MismatchError, OptionError
 from actinorm.norms.reference import Reference, best_founded_first
 from actinorm.norms.store import SUFFIX, read_reference
 
@@ -48,6 +48,12 @@ def load_reference(name_or_file: ReferenceOrName) -> Reference:
     if isinstance(name_or_file, Reference):
         return name_or_file
     shipped = shipped_files()
+    if not isinstance(name_or_file, str | PathLike):
+        raise OptionError(
+            "--reference",
+            f"a {type(name_or_file).__name__} is not a reference",
+            "give its name or file",
+        )
     if str(name_or_file).lower() in shipped:
         return _shipped(str(name_or_file).lower())
     try:

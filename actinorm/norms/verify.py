@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from actinorm.io.people import SexCodes, TableOrPath
+from actinorm.keywords import checks_keywords
 from actinorm.norms.centiles import FLAGS
 from actinorm.norms.measured import require_distinct
 from actinorm.norms.score import NO_FLAG, Scores, score_table
@@ -24,6 +25,7 @@ _NOTABLE_SHIFT_Z = 0.25
 _FEW_PEOPLE = 120
 
 
+@checks_keywords
 def verify_reference(
     table: TableOrPath,
     *,
@@ -41,7 +43,9 @@ def verify_reference(
     from scipy.stats import binom
 
     findings = Findings()
-    measured, scored = score_table(table, reference, metrics, sex_codes, 95, findings)
+    measured, scored = score_table(
+        table, reference, metrics, sex_codes, 95, findings, only_included=True
+    )
     people = measured.people
     require_distinct(people)
     result = pd.DataFrame([_row(one) for one in scored])

@@ -17,7 +17,7 @@ def answer(who: Compared, central_percent: float) -> list[str]:
             break
     else:
         return [
-            "This report cannot say whether the recording is normal.",
+            "Whether the recording is normal cannot be said.",
             f"Nothing that it gives has a reference with limits for {central} of people.",
         ]
     peers, measures = findings.peers(against, who.person), words.count(len(judged), "measure")

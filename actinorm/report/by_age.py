@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from actinorm.arrays import Floats
 from actinorm.measures.metrics import METRICS, headlines_among
-from actinorm.norms.centiles import Centiles
+from actinorm.norms.centiles import Centiles, are_same, is_pooled
 from actinorm.norms.reference import Reference
 from actinorm.report import panels, style, words
 from actinorm.report.curves import Curves, curves_of, draw_curves
@@ -55,18 +55,6 @@ def _panel(
         draw=partial(_draw_by_age, curves=curves, points=points, unit=unit),
         marks=curves.marks,
         provisional=reference.about.provisional,
-    )
-
-
-def is_pooled(centiles: Centiles) -> bool:
-    """Whether every age has the same centiles."""
-    first = np.broadcast_to(centiles.values[0], centiles.values.shape)
-    return np.array_equal(centiles.values, first, equal_nan=True)
-
-
-def are_same(one: Centiles, other: Centiles) -> bool:
-    return np.array_equal(one.age_edges_years, other.age_edges_years) and np.array_equal(
-        one.values, other.values, equal_nan=True
     )
 
 

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from actinorm.measures.metrics import HEADLINES, METRICS, descriptor_parts
-from actinorm.norms.centiles import Centiles
+from actinorm.norms.centiles import Centiles, are_same, is_pooled
 from actinorm.norms.comparison import Against, Compared
 from actinorm.norms.match import filter_warnings
 from actinorm.norms.person import Person
 from actinorm.report import words
-from actinorm.report.by_age import are_same, is_pooled
 from actinorm.wearer import ADULT_YEARS, is_conflict
 
 _MOST_NAMED = 4

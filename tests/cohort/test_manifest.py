@@ -180,12 +180,38 @@ def test_rows_are_numbered_as_the_sheet_shows_them(write, tmp_path, name):
 def test_two_stray_quotes_do_not_swallow_a_person(read):
     roster = read('file,age,remark\na.agd,30,"tall\nb.agd,40,short"\n')
     assert facts(roster, "age_years") == [30, 40]
+    roster = read('file,age,remark,more\na.agd,30,,"tall\nb.agd,40,short",\n')
+    assert facts(roster, "age_years") == [30, 40]
+
+
+def test_a_remark_may_hold_line_breaks_and_commas(read):
+    roster = read('file,remark,age\na.agd,"tall,\nshy, and\nlate",30\nb.agd,,40\n')
+    assert (facts(roster, "age_years"), roster.columns["remark"][0]) == (
+        [30, 40],
+        "tall, shy, and late",
+    )
 
 
 def test_a_baseline_is_a_group_however_it_is_typed(read):
     roster = read("file,arm,dose\na.agd,Drug,10\nb.agd,Sham,0\n")
     assert [
-        baseline_in(roster, *one) for one in (("arm", "sham"), ("dose", 0), ("sex", "Male"))
+        baseline_in(roster, *one) for one in (("arm", "sham"), ("dose", 0.0), ("sex", "M"))
     ] == ["Sham", "0", "male"]
     with pytest.raises(an.OptionError, match="choose from drug, sham"):
         baseline_in(roster, "arm", "placebo")
+
+
+def test_slips_in_a_group_are_merged_or_pointed_out(write):
+    arms = ["atención", "Atencion", "ejercicio", "ejercicio", "ejercico", "?", None]
+    table = pd.DataFrame({"file": write("0"), "arm": arms, "Sex (M/F)": "F"})
+    roster = read_manifest(
+        table, findings := Findings(), group="arm", sex_codes=None, weights=None, date_order=None
+    )
+    assert set(facts(roster, "sex")) == {"female"}
+    assert findings.warnings == [
+        "the arm 'Atencion' is taken to be 'atención'",
+        "the arm 'ejercico' is a group of one person; did you mean 'ejercicio'?",
+        "the arm '?' is a group of one person; for none, leave the cell empty",
+        "1 row(s) have no arm, and are in no group",
+        "rows 1 and 2 name the same file, which counts twice; 5 more row(s) repeat one too",
+    ]

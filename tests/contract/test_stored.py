@@ -32,7 +32,7 @@ def test_a_device_model(kind):
 def test_an_activity_model(method):
     for name in motions.ACTIVITIES:
         recording = motions.raw(motions.doing(name, 120, seed=99))
-        minutes = an.predict_activities(recording, model=STORED / f"{method}.activities").minutes
+        minutes = an.predict_activities(recording, model=STORED / f"{method}.activities").totals
         assert minutes.set_index("activity")["percent"][name] > 90
 
 

@@ -233,7 +233,7 @@ def test_a_machine_repeats_itself_and_is_refused():
         (band(), Counts.from_array(np.zeros((900, 3)), epoch_s=1), "too little"),
         (band(rate_hz=4), REFERENCE, "too slow"),
         (Counts.from_array([1, 2], epoch_s=1), REFERENCE, "raw recording first"),
-        (band(), Counts.from_array([1, 2], epoch_s=1, unit="actiwatch"), "actiwatch counts"),
+        (band(), Counts.from_array([1, 2], epoch_s=1, units="actiwatch"), "actiwatch counts"),
     ],
 )
 def test_what_cannot_be_aligned(device, reference, words):

@@ -113,3 +113,29 @@ def test_a_wrong_zone_shows_as_activity_at_night(write):
     assert an.read(path, tz="Pacific/Auckland").metadata.warnings == ()
     with pytest.warns(an.ActinormWarning, match="more movement at night than by day in Europe"):
         an.read(path, tz=MADRID)
+
+
+def test_newest_first_across_a_change_of_the_clocks_is_refused():
+    times = pd.date_range("2024-03-30 12:00", "2024-04-01 12:00", freq="min", tz="Europe/Madrid")
+    table = pd.DataFrame({"time": times.tz_localize(None), "axis1": 5})[::-1]
+    with pytest.raises(an.InputError, match="oldest first"):
+        an.read(table, tz="Europe/Madrid")
+    assert len(an.read(table[:600], tz="Europe/Madrid")) == 600
+
+
+def test_two_rows_swapped_at_midnight_add_no_day():
+    times = ["23:57:00", "23:58:00", "00:00:00", "23:59:00", "00:01:00", "00:02:00"]
+    counts = an.read(pd.DataFrame({"time": times, "axis1": [1, 2, 4, 3, 5, 6]}))
+    assert counts.channel("axis1").tolist() == [1, 2, 3, 4, 5, 6]
+
+
+def test_undated_times_that_go_back_by_hours_are_refused():
+    times = ["19:58:00", "19:59:00", "20:00:00", "09:00:00", "09:01:00", "09:02:00"]
+    with pytest.raises(an.InputError, match="no date, and go back by 11 h"):
+        an.read(pd.DataFrame({"time": times, "axis1": 5}))
+
+
+def test_a_column_of_typed_dates_joins_one_of_times():
+    times = pd.date_range("2024-03-01 23:50", periods=20, freq="min")
+    table = pd.DataFrame({"date": times.normalize(), "time": times.time, "axis1": range(20)})
+    assert an.read(table).to_frame()["time"].tolist() == times.tolist()

@@ -143,7 +143,7 @@ def test_the_default_follows_site_and_age(site, age, chosen):
         (recording((MOD, 9), site=None), {}, "the site is unknown"),
         (recording((MOD, 9)), {"age": None}, "the age is unknown"),
         (recording((MOD, 9), axes=3, site="wrist"), {"age": 9}, "no default cut-points"),
-        (recording((MOD, 9), unit="actiwatch"), {}, "no default cut-points suit actiwatch"),
+        (recording((MOD, 9), units="actiwatch"), {}, "no default cut-points suit actiwatch"),
     ],
 )
 def test_mismatches_are_warned_of(counts, settings, message):
@@ -153,8 +153,8 @@ def test_mismatches_are_warned_of(counts, settings, message):
 @pytest.mark.parametrize(
     ("counts", "settings", "message"),
     [
-        (recording((MOD, 9), unit="actiwatch"), {"cutpoints": "freedson"}, "these are actiwatch"),
-        (recording((MOD, 9), unit="actiwatch"), {"sleep": "sadeh"}, "ActiGraph counts"),
+        (recording((MOD, 9), units="actiwatch"), {"cutpoints": "freedson"}, "these are actiwatch"),
+        (recording((MOD, 9), units="actiwatch"), {"sleep": "sadeh"}, "ActiGraph counts"),
         (recording((MOD, 9)), {"cutpoints": "sasaki"}, "vm, which it lacks"),
         (recording((MOD, 9)), {"cutpoints": "hildebrand"}, "raw acceleration"),
         (recording((MOD, 9)), {"cutpoints": "troiano-youth"}, "none for this wearer"),

@@ -159,7 +159,7 @@ def test_empty_days_between_spells_of_wear_are_left_out_of_the_means():
 
 
 def test_another_makers_counts_are_named_in_the_unit():
-    table = an.summarize(days(unit="actiwatch")).set_index("metric")
+    table = an.summarize(days(units="actiwatch")).set_index("metric")
     assert table.loc["counts_per_day", "unit"] == "actiwatch counts/day"
     assert table.loc[["mvpa_min", "sleep_min"], "value"].isna().all()
     assert table.loc["nights", "value"] == 3

@@ -36,7 +36,7 @@ def test_a_timeline_and_its_minutes(forest, tmp_path):
     found = an.predict_activities(recording, model=tmp_path / "own.model")
     assert found.table["activity"].tolist() == ["sitting", "walking", "jogging"]
     assert found.table["end"].tolist() == pytest.approx([60, 180, 240], abs=2)
-    assert found.minutes["minutes"].tolist() == pytest.approx([1, 1, 2], abs=0.05)
+    assert found.totals["minutes"].tolist() == pytest.approx([1, 1, 2], abs=0.05)
 
 
 def test_a_gap_has_no_activity_and_chunks_change_nothing(forest):
@@ -53,9 +53,9 @@ def test_a_gap_has_no_activity_and_chunks_change_nothing(forest):
 
 def test_what_is_like_nothing_taught_is_unknown(forest):
     shaken = np.random.default_rng(0).normal(0, [3] * 3 + [900] * 3, (1200, 6))
-    assert an.predict_activities(raw(shaken), model=forest).table["activity"].tolist() == [
-        "unknown"
-    ]
+    with pytest.warns(an.ActinormWarning, match="100% of it is unknown"):
+        timeline = an.predict_activities(raw(shaken), model=forest)
+    assert timeline.table["activity"].tolist() == ["unknown"]
 
 
 def test_smoothing_drops_a_blip_and_keeps_a_bout():
@@ -83,7 +83,7 @@ def test_the_shipped_model_suits_either_wrist_and_any_signs():
 def test_the_shipped_model_on_real_walks_from_another_device():
     for one in labelled.recordings(labelled.CLEMSON):
         if one.truth["recording"].endswith("_regular"):
-            minutes = an.predict_activities(one.raw).minutes.set_index("activity")
+            minutes = an.predict_activities(one.raw).totals.set_index("activity")
             assert minutes.loc["walking", "percent"] > 85
 
 
@@ -208,4 +208,4 @@ def test_a_model_that_cannot_be_used(forest, tmp_path, change, cause):
 def test_a_day_on_a_table_is_not_valid():
     still = an.Acceleration.from_array(gait.rest(601 * 60, 12.5), rate_hz=12.5)
     timeline = an.predict_activities(still)
-    assert (timeline.days["valid_day"].sum(), timeline.minutes["daily_percent"].count()) == (0, 0)
+    assert (timeline.days["valid_day"].sum(), timeline.totals["daily_percent"].count()) == (0, 0)

@@ -73,7 +73,7 @@ def test_daily_shares_leave_out_non_wear_and_invalid_days(model):
     hours = [2] * 9 + [60] * 3 + [0] * 12 + [2] * 10 + [60] * 10 + [0] * 4 + [200] * 2
     with pytest.warns(an.ActinormWarning, match="only 2 of 3 valid days"):
         found = an.predict_activities(counts(*hours, epochs=1800, start="2024-03-01"), model=model)
-    shares = found.minutes.set_index("activity")
+    shares = found.totals.set_index("activity")
     assert shares["daily_percent"].to_dict() == pytest.approx(
         {"sitting": (75 + 50) / 2, "walking": (25 + 50) / 2, "jogging": 0, "running": 0}, abs=0.3
     )

@@ -130,7 +130,7 @@ def test_the_ends_of_the_age_range_are_accepted(age):
         (record(), {"site": None}, an.InputError, "add --site"),
         (record(), {"sex": 1}, an.OptionError, "female, male"),
         (record(), {"reference": "nhanes"}, an.InputError, "name mmash-wrist, nhanes-hip"),
-        (record(unit="actiwatch"), {}, an.MismatchError, "actiwatch"),
+        (record(units="actiwatch"), {}, an.MismatchError, "actiwatch"),
         (replace(record(), channels={"vm": WEEK.copy()}), {}, an.MismatchError, "no axis1"),
         (record(epoch_s=45), {}, an.MismatchError, "add up to a minute"),
         (record(epoch_s=120), {}, an.MismatchError, "add up to a minute"),

@@ -179,3 +179,9 @@ def test_hand_worked_weights():
     assert effective_size(np.array([1.0, 3])) == 1.6
     with pytest.raises(an.InputError, match="nobody"):
         reweight(weights, responded, np.array([0, 0, 1, 2]))
+
+
+def test_a_lone_psu_is_measured_against_the_mean_of_all():
+    # A pair with totals of 1 and 3; and 8 alone, which lies 4 from the mean of the three.
+    found = variance_by_psus(np.array([[1.0, 3, 8]]), np.arange(3), np.array([0, 0, 1]))
+    assert found.tolist() == [2**2 + 4**2]

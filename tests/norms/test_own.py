@@ -165,7 +165,7 @@ def test_from_a_folder_to_a_file_and_back(cli, tmp_path):
         ("id,age,sex,x\na,30,f,5\na,31,f,6\n", "'a' has 2 rows"),
         ('age,sex,counts_per_day\n30,f,"234,567"\n31,m,"301,200"\n', "thousands or a decimal"),
         ("age,sex,mvpa_min\n30,f,5\n31,m,<1\n32,m,7\n", "'<1' is not a number"),
-        ("age,sex,site,x\n30,f,hip,5\n31,m,wrist,6\n", "mixes the hip and the wrist"),
+        ("age,sex,site,x\n" + "30,f,hip,5\n31,m,wrist,6\n" * 5, "mixes the hip and the wrist"),
         ("age,sex,metric,value\n30,f,x,5\n30,f,y,6\n", "a row for each metric"),
         ("age,x\n30,5\n31,6\n", "no column named sex"),
         ("age,sex,x,X\n30,f,5,5\n31,m,6,6\n", "two columns"),
@@ -195,3 +195,12 @@ def test_a_row_of_units_hides_no_measure(write):
     text = "age,sex,mvpa_min,counts_per_day\nyears,,min/day,counts/day\n35,F,21,250300\n"
     scored = an.percentiles(write(text + "61,M,8,181020\n"), reference="nhanes-hip")
     assert {"mvpa_min_z", "counts_per_day_z"} <= set(scored)
+
+
+@pytest.mark.filterwarnings("ignore::actinorm.ActinormWarning")
+def test_those_whom_a_cohort_excludes_neither_block_nor_enter():
+    people = pd.DataFrame({"age": 30, "sex": "F", "mvpa_min": np.arange(1.0, 31), "site": "hip"})
+    people = people.assign(valid_days=7, excluded="", not_scored="")
+    people.loc[0, ["site", "valid_days", "excluded"]] = "wrist", 1, "under 4 valid days"
+    assert an.fit_reference(people).about.people == {"female": 29}
+    assert an.verify_reference(people, reference="nhanes-hip")["n"].tolist() == [29]

@@ -69,9 +69,10 @@ def test_ties_are_not_flagged_too_often():
 
 
 if __name__ == "__main__":
-    print("| law |", " | ".join(f"{n:,}{' in clusters' * c}" for n, c in DESIGNS), "|")
-    print("|---" * (1 + len(DESIGNS)) + "|")
+    designs = sorted([*DESIGNS, (60, False)])
+    print("| law |", " | ".join(f"{n:,}{' in clusters' * c}" for n, c in designs), "|")
+    print("|---" * (1 + len(designs)) + "|")
     for law_name in LAWS:
-        cells = (simulate(law_name, n, c, 1_000 if n == 40 else 200) for n, c in DESIGNS)
+        cells = (simulate(law_name, n, c, 1_000 if n == 40 else 200) for n, c in designs)
         texts = ("{:.1f}, {:.1f}; {:.0f}, {:.0f}".format(*cell) for cell in cells)
         print(f"| {law_name} |", " | ".join(texts), "|", flush=True)

@@ -119,7 +119,7 @@ def test_a_short_recording_is_told_from_a_day(toy, said):
     short = toy.recording(np.arange(20.0) + 1, start=None)
     page = said(toy.compare(short, toy.reference(describes_short_recordings=True)))
     assert "20 min of wear and no valid day" in page["summary"]
-    assert "cannot say whether the recording is normal" in page["summary"]
+    assert "Whether the recording is normal cannot be said" in page["summary"]
     assert "none to draw" in page["centiles"]
 
 

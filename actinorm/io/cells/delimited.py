@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from statistics import median
+from statistics import median_low
 
 import pyarrow as pa
 from pyarrow import csv
@@ -76,19 +76,24 @@ def with_cells_on_one_line(source: Source, findings: Findings) -> Source:
     """A space for each line break within quotes, as a spreadsheet saves a remark of two lines."""
     if '"' not in text.decoded_head(source) or source.identity[0] > _LONGEST_TYPED_BYTES:
         return source
-    whole = "\n".join(text.read_lines(source, Findings()))
-    lines = [line for line in _QUOTED_CELL.sub("", whole).split("\n") if line][:SAMPLE_LINES]
-    width, separator = max(
-        (median(line.count(one) for line in lines or [""]), one) for one in ",;\t|"
+    damage = Findings()
+    whole = "\n".join(text.read_lines(source, damage)) + "\n"
+    rows = [line for line in _QUOTED_CELL.sub("", whole).split("\n") if line][:SAMPLE_LINES]
+    marks, separator = max(
+        (median_low(row.count(one) for row in rows or [""]), one) for one in ",;\t|"
     )
 
     def joined(cell: re.Match[str]) -> str:
-        # Two stray quotes would enclose a whole row's worth of separators, and lose a row.
-        return cell[0] if cell[0].count(separator) >= width else cell[0].replace("\n", " ")
+        lines = whole[whole.rfind("\n", 0, cell.start()) + 1 : whole.find("\n", cell.end())]
+        # Two stray quotes also look like one cell, but they stand in lines that are rows already.
+        if sum(line.count(separator) >= marks for line in lines.split("\n")) > 1:
+            return cell[0]
+        return cell[0].replace("\n", " ")
 
     mended = _QUOTED_CELL.sub(joined, whole)
     if mended == whole:
         return source
+    findings.warnings += damage.warnings
     findings.notes.append("line breaks within its cells are read as spaces")
     return source.rewritten([mended.encode()])
 

@@ -45,5 +45,10 @@ class Table:
     # Given how many rows have any content: their numbers, as an editor or a spreadsheet shows.
     row_numbers: Callable[[int], Sequence[int]] = lambda rows: range(1, rows + 1)
 
+    @property
+    def has_types(self) -> bool:
+        """Then a row without values is a row still, and no blank line."""
+        return self.format in ("dataframe", "parquet", "json")
+
     def title(self, column: int) -> str:
         return repr(self.names[column]) if self.names[column] else f"column {column + 1}"

@@ -18,6 +18,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
+MIDNIGHT = r"[ T]0?0:00(:00(\.0+)?)?$"
 _TIME_OF_DAY = re.compile(r"(\d+ days?,? )?\d{1,3}:\d\d")
 
 
@@ -60,7 +61,7 @@ def has_time_of_day(cell: str) -> bool:
 
 def dated(date: str, time: str) -> str:
     """Both as one stamp. A spreadsheet's date comes with a midnight attached."""
-    return re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", date) + " " + time
+    return re.sub(MIDNIGHT, "", date) + " " + time
 
 
 def is_value(cell: str) -> bool:

@@ -23,7 +23,14 @@ from actinorm.wearer import site_in
 
 _FORMAT = "actilife-csv"
 # Mode is a bit mask of the columns after axis1, here in their order: the bit, and the channel.
-_MODE_BITS = ((4, "axis2"), (8, "axis3"), (1, "steps"), (2, "heart rate"), (16, "lux"))
+_MODE_BITS = (
+    (4, "axis2"),
+    (8, "axis3"),
+    (1, "steps"),
+    (2, "heart rate"),
+    (16, "lux"),
+    (32, "incline"),
+)
 _MOST_COLUMNS_IN_A_ROW = 20
 
 
@@ -124,6 +131,12 @@ def _value_stream(source: Source, header: Header, epoch_s: int, findings: Findin
     cells = " ".join(text.read_lines(source, findings)[header.lines :]).replace(",", " ").split()
     sound = next((i for i, cell in enumerate(cells) if not spelling.is_number(cell)), len(cells))
     channels = _mode_channels(source.name, header)
+    if "incline" in channels:  # it takes one value or four, and the stream cannot show which
+        raise InputError(
+            source.name,
+            "its mode has the inclinometer, so its values cannot be told apart",
+            "export it from ActiLife as .agd, or as CSV with an epoch to a line",
+        )
     epochs = sound // len(channels)
     if sound < len(cells):
         lost = (len(cells) - sound) // len(channels)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -85,4 +85,4 @@ def header_start(
         findings.warnings.append(f"it declares {declared} dates, but its dates are {order}")
     elif not declared and not shows_order(started):
         findings.notes.append(f"its dates are read as {order}")
-    return clock.UNIX_EPOCH + timedelta(microseconds=stamps_us[order][0])
+    return clock.from_wall_us(stamps_us[order][0])

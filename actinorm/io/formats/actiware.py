@@ -5,13 +5,13 @@ Every section above the table of epochs is optional, so fields are found by thei
 
 import re
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
 
 from actinorm import clock, limits
 from actinorm.arrays import Floats
+from actinorm.clock import HOUR_US
 from actinorm.errors import InputError
 from actinorm.io import text
 from actinorm.io.cells.layout import filled_width, split
@@ -53,7 +53,6 @@ _SEXES = {
 _BANNER = r"Actiware[ -]Export ?(File|datei|bestand)\W+Vers|exportation Actiware\W+Vers"
 _EXCLUDED = ("EXCLU", "AUSGESCHLOSSEN", "UITGEZONDERD")
 _LONGEST_NAME = 100
-_HOUR_US = 3_600e6
 
 
 def read(source: Source, options: Options) -> Counts:
@@ -164,8 +163,8 @@ def _steady(
     shared = np.diff(lags_us, prepend=np.nan, append=np.nan) == 0
     backed = shared[:-1] | shared[1:]
     known, changes_us = known[backed], np.diff(lags_us[backed])
-    hour_of_day = stamps_us[known[1:]] / _HOUR_US % 24
-    at_change = (np.abs(changes_us) == _HOUR_US) & ((hour_of_day <= 4) | (hour_of_day >= 23))
+    hour_of_day = stamps_us[known[1:]] / HOUR_US % 24
+    at_change = (np.abs(changes_us) == HOUR_US) & ((hour_of_day <= 4) | (hour_of_day >= 23))
     rows_after, changes_us = known[1:][at_change], changes_us[at_change]
     # Real changes are months apart.
     if (np.diff(stamps_us[rows_after]) < 20 * limits.DAY_S * 1e6).any():
@@ -173,7 +172,7 @@ def _steady(
     steady_us = stamps_us.copy()
     for row, change_us in zip(rows_after, changes_us, strict=True):
         steady_us[numbers >= numbers[row]] -= change_us
-        day = (clock.UNIX_EPOCH + timedelta(microseconds=stamps_us[row])).date()
+        day = (clock.from_wall_us(stamps_us[row])).date()
         found = f"its times go {'forward' if change_us > 0 else 'back'} an hour on {day}"
         if options.tz:
             findings.notes.append(f"{found}, while its epochs run on")

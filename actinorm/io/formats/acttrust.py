@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from actinorm import clock
 from actinorm.arrays import Floats
 from actinorm.errors import InputError
 from actinorm.io import text
@@ -45,7 +46,9 @@ def read(source: Source, options: Options) -> Counts:
         device=f"Condor {header.get('device_model') or 'ActTrust'}",
         serial=header.get("device_id") or None,
         sex=sex_in(header.get("subject_gender")),
-        age_years=age_in(None, rows.moment(born_us) if np.isfinite(born_us) else None, start),
+        age_years=age_in(
+            None, clock.from_wall_us(born_us) if np.isfinite(born_us) else None, start
+        ),
     )
     return Counts(
         channels={"axis1": counts},

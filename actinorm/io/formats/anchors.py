@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm import limits
-from actinorm.arrays import Floats
+from actinorm.arrays import Floats, Integers
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.kernels import kernel, kernel_step
 from actinorm.recording import Chunk, Findings
 
-Integers = NDArray[np.int64]
 # From records' payloads and their numbers of samples to acceleration and any angular velocity.
 Decoder = Callable[[NDArray[Any], Integers], tuple[Floats, Floats | None]]
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -78,7 +78,7 @@ def _start(name: str, written: str, options: Options, findings: Findings) -> dat
         raise InputError(
             name, f"its start, {written[:40]!r}, is not a date and time", "give it with --start"
         )
-    return clock.UNIX_EPOCH + timedelta(microseconds=start_us)
+    return clock.from_wall_us(start_us)
 
 
 def _epoch_s(name: str, code: str, options: Options, findings: Findings) -> int:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable
 
 
-def fields_in(lines: Iterable[str], separator: str = ":") -> dict[str, str]:
+def fields_in(lines: Iterable[str]) -> dict[str, str]:
     """Lower-case keys and their trimmed values; the first of a repeated key stands."""
     fields: dict[str, str] = {}
     for line in lines:
-        key, found, value = line.partition(separator)
+        key, found, value = line.partition(":")
         if found:
             fields.setdefault(key.strip().lower(), value.strip(" \t\r\n\0"))
     return fields

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import compress, pairwise
 
 import numpy as np
@@ -144,7 +144,7 @@ def on_timeline(
     steady_us = unwinder(name, time, options.clock_tz or options.tz, findings)(stamps_us)
     first_us = steady_us.min()
     grid = on_epoch_grid(name, (steady_us - first_us) / 1e6, {"axis1": counts}, epoch_s, findings)
-    return moment(first_us), grid["axis1"]
+    return clock.from_wall_us(first_us), grid["axis1"]
 
 
 def _strays(stamps_us: Floats, epoch_s: int) -> Flags:
@@ -158,7 +158,3 @@ def _strays(stamps_us: Floats, epoch_s: int) -> Flags:
         return np.zeros(len(stamps_us), bool)
     between = np.append(steps > 0.5, False) & np.append(False, steps > 0.5)
     return np.asarray(~(between | np.append(follows, False) | np.append(False, follows)))
-
-
-def moment(wall_us: float) -> datetime:
-    return clock.UNIX_EPOCH + timedelta(microseconds=float(wall_us))

@@ -7,14 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from actinorm.arrays import Floats
+from actinorm.clock import DAY_US
 from actinorm.errors import InputError
 from actinorm.io.cells.model import Column
 from actinorm.io.table.stamp_text import parse_stamps
-from actinorm.limits import DAY_S
 from actinorm.recording import Findings
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_DAY_US = DAY_S * 1e6
 
 
 def shows_order(example: str) -> bool:
@@ -57,7 +56,7 @@ def find_date_order(
         jumps = {}
         for order in orders:
             known_us = np.append(last_us[order], stamps[order][np.isfinite(stamps[order])])
-            far = np.abs(np.diff(known_us)) > 20 * _DAY_US
+            far = np.abs(np.diff(known_us)) > 20 * DAY_US
             # There and back again is one damaged date, which says nothing about the order.
             jumps[order] = int(far.sum() - 2 * (far[1:] & far[:-1]).sum())
             last_us[order] = known_us[-1]
@@ -75,7 +74,7 @@ def find_date_order(
 def _in_sequence(stamps_us: Floats, last_us: float) -> int:
     """How many stamps are dates, not counting a lone one that is far from both its neighbours."""
     steps_us = np.abs(np.diff(stamps_us, prepend=last_us, append=np.nan))
-    far = steps_us > 1.5 * _DAY_US
+    far = steps_us > 1.5 * DAY_US
     return int((np.isfinite(stamps_us) & ~(far[:-1] & far[1:])).sum())
 
 

@@ -261,7 +261,7 @@ def parse_moment(text: str, order: str) -> datetime | None:
     (wall_us,), (offset_min,) = parse_stamps(pa.array([text]), order)
     if np.isnan(wall_us):
         return None
-    moment = clock.UNIX_EPOCH + timedelta(microseconds=float(wall_us))
+    moment = clock.from_wall_us(wall_us)
     if offset_min == NO_OFFSET:
         return moment
     zone = UTC if offset_min == ZULU else clock.fixed_zone(timedelta(minutes=int(offset_min)))

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from actinorm import clock
 from actinorm.arrays import Floats
+from actinorm.clock import HOUR_US
 from actinorm.errors import ActinormError, InputError
 from actinorm.io.cells import spelling
 from actinorm.io.cells.model import Batch, Column, Table
@@ -25,8 +26,6 @@ from actinorm.recording import Findings
 
 # What the microseconds count from: 1970 in UTC, 1970 on a local clock, midnight, or any moment.
 Origin = Literal["utc", "local", "midnight", "none"]
-
-_HOUR_US = 3_600e6
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def choose_time(
         if other is best or other.origin not in ("utc", "local"):
             continue
         # A number may count from any year, as Polar's does from 2000; a date in words cannot.
-        disagree = abs(np.nanmedian(other_us) - np.nanmedian(best_us)) > 15 * _HOUR_US
+        disagree = abs(np.nanmedian(other_us) - np.nanmedian(best_us)) > 15 * HOUR_US
         if best.origin in ("midnight", "none") or (best.numbers and other.others and disagree):
             best = _dated_by(table.source, best, best_us, other, other_us)
             break
@@ -134,9 +133,9 @@ def _dated_by(
         rest = Batch(batch.numbers[len(fine.numbers) :], batch.others[len(fine.others) :])
         apart_us = np.abs(coarse.to_us(rest)[0] - stamps_us - lag_us)
         if coarse.origin == "local":  # summer time
-            apart_us = np.minimum(apart_us, np.abs(apart_us - _HOUR_US))
+            apart_us = np.minimum(apart_us, np.abs(apart_us - HOUR_US))
         if fine.origin == "midnight":
-            apart_us = np.abs((apart_us + _HOUR_US / 2) % _HOUR_US - _HOUR_US / 2)
+            apart_us = np.abs((apart_us + HOUR_US / 2) % HOUR_US - HOUR_US / 2)
         drift_us = 1e-3 * np.abs(stamps_us - np.nanmin(fine_us))
         if (apart_us > resolution_us + 5e6 + drift_us).sum() > 0.05 * len(apart_us):
             raise InputError(
@@ -169,6 +168,12 @@ def _with_dates_paired(table: Table, columns: list[int]) -> list[list[int]]:
     """A column of dates joins a column of times of day; alone, it can only date whole days."""
     examples = {column: _example(table, column) for column in columns}
     has_time = {c for c in columns if re.search(r"\d:\d|\dT\d", examples[c])}
+    # A spreadsheet's dates come with a midnight attached.
+    has_time -= {
+        c
+        for c in columns
+        if all(re.search(spelling.MIDNIGHT, cell) for cell in table.sample[c] if cell)
+    }
     has_date = {c for c in columns if spelling.has_date(examples[c])}
     dates = [c for c in columns if c in has_date - has_time]
     groups = [[dates[0], c] if dates and c in has_time - has_date else [c] for c in columns]
@@ -179,7 +184,8 @@ def _candidate(
     table: Table, group: list[int], options: Options, raw: bool, hints: Hints
 ) -> tuple[TimeColumn, Floats] | None:
     title = " with ".join(map(table.title, group))
-    example = " ".join(_example(table, column) for column in group)
+    examples = [_example(table, column) for column in group]
+    example = spelling.dated(*examples) if len(group) > 1 else examples[0]
     numeric = spelling.is_number(example)
     numbers, others = (group, []) if numeric else ([], group)
     batches = (parse() for parse in table.parts(numbers, others, Findings()))
@@ -188,7 +194,7 @@ def _candidate(
         return None
     if numeric:
         time = _from_numbers(table, group[0], first, options, raw)
-    elif pa.types.is_timestamp(first.others[0].type) or pa.types.is_duration(first.others[0].type):
+    elif len(group) == 1 and pa.types.is_temporal(first.others[0].type):
         time = _from_typed(title, group, first.others[0].type)
     else:
         time = _from_text(table, title, group, example, first, options, hints)
@@ -252,9 +258,15 @@ def _from_text(
     options: Options,
     hints: Hints,
 ) -> TimeColumn:
+    dated_at_midnight = re.search(spelling.MIDNIGHT, _example(table, group[0]))
+
     def joined(batch: Batch) -> Column:
         texts = [column.cast(pa.string()) for column in batch.others[: len(group)]]
-        return pc.binary_join_element_wise(*texts, " ") if len(texts) > 1 else texts[0]
+        if len(texts) == 1:
+            return texts[0]
+        if dated_at_midnight:
+            texts[0] = pc.replace_substring_regex(texts[0], spelling.MIDNIGHT, "")
+        return pc.binary_join_element_wise(*texts, " ")
 
     findings = Findings()
     if not spelling.has_date(example):

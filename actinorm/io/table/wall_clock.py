@@ -7,36 +7,48 @@ import numpy as np
 
 from actinorm import clock, limits
 from actinorm.arrays import Floats
+from actinorm.clock import DAY_US, HOUR_US
 from actinorm.errors import InputError
 from actinorm.io.table.time_column import TimeColumn
 from actinorm.recording import Findings
 
 Unwind = Callable[[Floats], Floats]
 
-_HOUR_US = 3_600e6
-_DAY_US = 24 * _HOUR_US
+_LATEST_US = 300e6
 
 
 def unwinder(source: str, time: TimeColumn, zone: tzinfo | None, findings: Findings) -> Unwind:
     """A function to call on each batch of stamps in file order. It remembers the earlier ones."""
     if time.origin == "midnight":
-        return _Wraps()
+        return _Wraps(source)
     if time.origin == "local":
-        return _SummerTime(zone, findings) if zone else _HourJumps(source, findings)
+        return _SummerTime(source, zone, findings) if zone else _HourJumps(source, findings)
     return lambda stamps_us: stamps_us
 
 
 class _Wraps:
     """Times of day start again at midnight, and a spreadsheet's mm:ss on the hour."""
 
-    def __init__(self) -> None:
+    def __init__(self, source: str) -> None:
+        self._source = source
         self._last_us = np.nan
         self._added_us = 0.0
 
     def __call__(self, stamps_us: Floats) -> Floats:
         before_us = np.append(self._last_us, stamps_us[:-1])
-        period_us = np.where(before_us < _HOUR_US, _HOUR_US, _DAY_US)
-        added_us = self._added_us + np.cumsum((before_us - stamps_us > period_us / 2) * period_us)
+        period_us = np.where(before_us < HOUR_US, HOUR_US, DAY_US)
+        back_us = before_us - stamps_us
+        wraps = back_us > period_us / 2
+        if (doubtful := ~wraps & (back_us > 1.1 * HOUR_US)).any():
+            back = clock.duration_text(back_us[doubtful][0] / 1e6)
+            raise InputError(
+                self._source,
+                f"its times have no date, and go back by {back}",
+                "add the dates, or sort its rows if they are all of one day",
+            )
+        # A row that is a little late may belong before the midnight just passed.
+        late = -back_us > DAY_US - _LATEST_US
+        added_us = self._added_us + np.cumsum(wraps * period_us - late * DAY_US)
         self._last_us, self._added_us = stamps_us[-1], added_us[-1]
         return np.asarray(stamps_us + added_us)
 
@@ -53,8 +65,8 @@ class _HourJumps:
         if np.fmax(self._last_us, stamps_us.max()) - np.fmin(self._last_us, stamps_us.min()) > 3e9:
             steps_us = np.diff(stamps_us, prepend=self._last_us)
             # An hour either way, give or take an epoch, in the small hours.
-            jumps = np.flatnonzero(np.abs(np.abs(steps_us - 30e6) - _HOUR_US) <= 31e6)
-            jumps = jumps[(stamps_us[jumps] + 1.1 * _HOUR_US) % _DAY_US < 5.2 * _HOUR_US]
+            jumps = np.flatnonzero(np.abs(np.abs(steps_us - 30e6) - HOUR_US) <= 31e6)
+            jumps = jumps[(stamps_us[jumps] + 1.1 * HOUR_US) % DAY_US < 5.2 * HOUR_US]
             rare = 0 < len(jumps) <= 1 + len(stamps_us) / 100
             if rare and (steps_us[jumps] < 0).any():
                 raise InputError(
@@ -62,7 +74,7 @@ class _HourJumps:
                     "its clock goes back an hour at night",
                     "name the zone with --tz, or sort the rows if summer time did not end then",
                 )
-            if rare and np.nanmedian(steps_us) < _HOUR_US / 2:
+            if rare and np.nanmedian(steps_us) < HOUR_US / 2:
                 self._findings.warnings.append(
                     "its clock skips an hour at night; if summer time began, give --tz"
                 )
@@ -73,23 +85,34 @@ class _HourJumps:
 class _SummerTime:
     """Phones follow the zone's changes and most devices do not; the stamps show which."""
 
-    def __init__(self, zone: tzinfo, findings: Findings) -> None:
+    def __init__(self, source: str, zone: tzinfo, findings: Findings) -> None:
+        self._source = source
         self._zone = zone
         self._findings = findings
         self._changes: list[tuple[float, float]] | None = None
         self._last_us = np.nan
         self._shift_us = 0.0
+        self._first_us = np.nan
 
     def __call__(self, stamps_us: Floats) -> Floats:
         if self._changes is None:
-            self._changes = _changes(self._zone, float(stamps_us[0]))
+            self._first_us = float(stamps_us[0])
+            self._changes = _changes(self._zone, self._first_us)
+        if (earliest_us := float(stamps_us.min())) < self._first_us:
+            passed = _changes(self._zone, earliest_us)
+            if passed and passed[0][0] <= self._first_us:
+                raise InputError(
+                    self._source,
+                    "its rows are out of order across a change of the clocks",
+                    "sort them with the oldest first",
+                )
         steady_us = stamps_us - self._shift_us
         while self._changes and stamps_us.max() >= sum(self._changes[0]) - abs(self._changes[0][1]):
             at_us, change_us = self._changes[0]
             row, follows = self._first_row_after(stamps_us, at_us, change_us)
             if row is None:
                 break
-            day = (clock.UNIX_EPOCH + timedelta(microseconds=at_us)).date()
+            day = (clock.from_wall_us(at_us)).date()
             verb = "follows" if follows else "ignores"
             self._findings.notes.append(f"its clock {verb} the change of time on {day}")
             self._changes = self._changes[1:] if follows else []

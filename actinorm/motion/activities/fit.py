@@ -8,6 +8,7 @@ import numpy as np
 
 from actinorm.errors import InputError, warn
 from actinorm.io.people import SexCodes
+from actinorm.keywords import checks_keywords
 from actinorm.motion.activities import methods
 from actinorm.motion.activities.recipe import Options, Recipe, recipe_from
 from actinorm.motion.activities.templates import ANY_SEX
@@ -36,6 +37,7 @@ class Prepared:
     training: Training
 
 
+@checks_keywords
 def fit_activities(
     manifest: ManifestOrPath,
     *,

@@ -9,7 +9,7 @@ from actinorm.arrays import Floats
 from actinorm.clock import duration_text
 from actinorm.errors import InputError, MismatchError, OptionError, warn
 from actinorm.io import as_recording
-from actinorm.keywords import choose
+from actinorm.keywords import checks_keywords, choose
 from actinorm.limits import DAY_S
 from actinorm.motion.activities import methods, templates
 from actinorm.motion.activities.cascade import Cascade
@@ -39,6 +39,7 @@ class Applying:
     smooth: bool | None = None
 
 
+@checks_keywords
 def predict_activities(
     recording: RecordingOrPath,
     *,
@@ -77,6 +78,12 @@ def predict_activities(
     )
     if found.end_s[-1] >= DAY_S and timeline.valid_days < _FEWEST_VALID_DAYS:
         findings.warnings.append(f"it has only {timeline.valid_days} of 3 valid days")
+    lasts_s = found.end_s - found.start_s
+    if not found.by_interval and (unknown := lasts_s[found.label < 0].sum() / lasts_s.sum()) > 0.5:
+        site = f", which is for the {fitted.training.site}" if fitted.training.site else ""
+        findings.warnings.append(
+            f"{unknown:.0%} of it is unknown to {fitted.source}{site}; check where it was worn"
+        )
     warn(recording.metadata.source, findings.warnings)
     metadata = recording.metadata.adding(findings)
     return replace(timeline, notes=metadata.notes, warnings=metadata.warnings)

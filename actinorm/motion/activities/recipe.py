@@ -91,7 +91,7 @@ class Recipe:
 
 def recipe_from(options: Options) -> Recipe:
     """`gyroscope` and `quaternion` say what may be used, if the recordings turn out to have it."""
-    given = given_keywords(options, Options)
+    given = given_keywords(options)
     method = given["method"] = choose("--method", given.get("method", "forest"), METHODS)
     for name, (flag, *methods) in _ONLY_FOR.items():
         if name in given and method not in methods:

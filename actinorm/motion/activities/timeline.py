@@ -34,7 +34,7 @@ class Verdicts:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Timeline:
-    """`table` says what was done when. `minutes` and `days` add it up.
+    """`table` says what was done when. `totals` and `days` add it up.
 
     `notes` lists what was inferred; `warnings`, what qualifies the result.
     """
@@ -47,7 +47,7 @@ class Timeline:
     _valid_day_min: float = field(repr=False)
 
     def __repr__(self) -> str:
-        return self.minutes.to_string(index=False)
+        return self.totals.to_string(index=False)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -83,7 +83,7 @@ class Timeline:
         )
 
     @property
-    def minutes(self) -> pd.DataFrame:
+    def totals(self) -> pd.DataFrame:
         """`activity, minutes, percent, daily_percent`. The last is a mean over the valid days."""
         names, minutes = self._by_day()
         valid = minutes[self._valid(minutes)]

@@ -12,6 +12,7 @@ from actinorm import progress
 from actinorm.arrays import Floats, Singles
 from actinorm.errors import InputError, warn
 from actinorm.io.bundle import MODEL_HEADER, Kind
+from actinorm.keywords import checks_keywords
 from actinorm.motion.exercises import classifiers, describe
 from actinorm.motion.exercises.listing import Listed, choose_sensors, list_series, with_sensors
 from actinorm.motion.exercises.recipe import RATE_HZ, Options, Recipe, recipe_from
@@ -47,6 +48,7 @@ class Seen:
     rate_hz: float
 
 
+@checks_keywords
 def fit_exercises(
     manifest: ManifestOrPath,
     *,

@@ -12,7 +12,7 @@ from actinorm import clock
 from actinorm.arrays import Floats
 from actinorm.errors import InputError, MismatchError, OptionError
 from actinorm.io import as_recording
-from actinorm.keywords import as_list
+from actinorm.keywords import as_list, checks_keywords
 from actinorm.motion.exercises import describe
 from actinorm.motion.exercises.fit import ExerciseModel, ModelOrPath, as_model, with_exercise
 from actinorm.motion.exercises.recipe import ONLY_SENSOR, RATE_HZ, slot
@@ -35,6 +35,7 @@ _SWITCH_COST_S = 40
 Recordings = RecordingOrPath | Sequence[RecordingOrPath] | Mapping[str, RecordingOrPath]
 
 
+@checks_keywords
 def predict_exercises(
     recordings: Recordings,
     *,

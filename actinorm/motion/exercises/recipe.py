@@ -63,7 +63,7 @@ class Recipe:
 
 
 def recipe_from(options: Options) -> Recipe:
-    given = given_keywords(options, Options)
+    given = given_keywords(options)
     for name, choices in (("task", TASKS), ("method", METHODS)):
         if name in given:
             given[name] = choose(f"--{name}", given[name], choices)

@@ -95,6 +95,10 @@ def read_manifest(manifest: ManifestOrPath, sex_codes: people.SexCodes = None) -
     """Paths are relative to the manifest. In a DataFrame, `file` may also hold records."""
     if isinstance(manifest, Manifest):
         return manifest
+    if not isinstance(manifest, str | PathLike | pd.DataFrame):
+        raise InputError(
+            type(manifest).__name__, "it is not a manifest", "give a file or a DataFrame"
+        )
     given = manifest if isinstance(manifest, pd.DataFrame) else Path(manifest).expanduser()
     folder = given.parent if isinstance(given, Path) else Path()
     table, records = without_records(given)

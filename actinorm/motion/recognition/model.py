@@ -64,6 +64,10 @@ class Model(Generic[_Recipe]):
     kind: Kind = field(repr=False)
     source: str = "the model"
 
+    def __repr__(self) -> str:
+        classes, people = ", ".join(self.classes), self.training.people
+        return f"<{self.kind.noun} of {classes}; from {people:,} person(s)>"
+
     def of_kind(self, kind: Kind) -> Self:
         if self.kind != kind:
             cause = f"it is an {self.kind.noun}, not an {kind.noun}"

@@ -10,7 +10,7 @@ from actinorm.clock import duration_text
 from actinorm.counts.windows import WARM_UP_S, Cutter
 from actinorm.errors import InputError, warn
 from actinorm.io import as_recording
-from actinorm.keywords import choose
+from actinorm.keywords import checks_keywords, choose
 from actinorm.motion.sampling import require_raw
 from actinorm.motion.steps.gait import shipped_network
 from actinorm.motion.steps.methods import METHODS, WALK_S, Found, Method, by_gait, by_rega
@@ -24,6 +24,7 @@ _SHORTEST_S = 5
 _UNTRIED_SITES = ("ankle", "thigh")
 
 
+@checks_keywords
 def count_steps(
     recording: RecordingOrPath, *, method: str = "gait", epoch_s: int = 60, site: str | None = None
 ) -> Steps:

@@ -19,7 +19,7 @@ from actinorm.norms.reference import Reference
 from actinorm.norms.scales import scattered
 from actinorm.report import panels, style, words
 from actinorm.report.curves import Curves, curves_of, draw_curves
-from actinorm.report.panels import Panel
+from actinorm.report.panels import Mark, Panel
 
 FEWEST_FOR_A_BOX = 10
 MOST_MARKED_PEOPLE = 100
@@ -151,7 +151,7 @@ def age_panels(
         ages += 0.8 * (scattered(part.rows) - 0.5) * (series is None)
         found.append(
             Panel(
-                title=title,
+                title=f"{title}, {sex[0].upper()}",
                 description=f"{title}, {sex}: {len(ages):,} on the reference's centiles by age",
                 draw=partial(
                     _draw_by_age,
@@ -161,7 +161,7 @@ def age_panels(
                     series=None if series is None else series[part.rows],
                     labels=(f"Age (years), {sex}", unit),
                 ),
-                marks=curves.marks,
+                marks=curves.marks | {Mark.SEXES},
                 provisional=reference.about.provisional,
             )
         )

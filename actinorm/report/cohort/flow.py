@@ -90,14 +90,16 @@ def _reasons(reasons: Texts, file: str) -> tuple[tuple[str, int], ...]:
 
 
 def _folded(counts: Counter[str]) -> Counter[str]:
-    """Reasons that differ only in their numbers become one, with the range of those that differ."""
+    """Reasons that differ only in their numbers become one, with a range if only one does."""
     kinds: dict[tuple[str, ...], list[str]] = {}
     for reason in counts:
         kinds.setdefault(tuple(_NUMBER.split(reason)[::2]), []).append(reason)
     folded: Counter[str] = Counter()
     for reasons in kinds.values():
-        pieces = zip(*(_NUMBER.split(reason) for reason in reasons), strict=True)
+        pieces = list(zip(*(_NUMBER.split(reason) for reason in reasons), strict=True))
         shared = "".join(map(_range_of, pieces))
+        if sum(len(set(same)) > 1 for same in pieces) > 1:
+            shared = f"{reasons[0]} (the figures vary)"
         folded[shared] += sum(counts[reason] for reason in reasons)
     return folded
 

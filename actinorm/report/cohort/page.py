@@ -55,6 +55,7 @@ def write_cohort_report(cohort: Cohort, path: Path) -> None:
         "cohort.html",
         path,
         steps=flow.steps(sample, cohort.failures),
+        of_manifest=[words.message(one) for one in cohort.record.get("warnings", ())],
         warned=int(np.sum(texts(sample.subjects, "warnings")[sample.rows] != "")),
         warnings=flow.commonest_warnings(sample),
         wild_values=flow.wild_values(sample),

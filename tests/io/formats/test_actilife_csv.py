@@ -127,3 +127,9 @@ def test_old_headings(write, table, label):
     counts = an.read(write(actilife_header(epoch_s=15).replace("Epoch Period", label) + table))
     assert (counts.unit, counts.epoch_s, counts.start) == ("actigraph", 15, START)
     assert counts.channel("axis1").tolist() == [7, 8]
+
+
+def test_a_stream_with_the_inclinometer_is_refused(write):
+    header = actilife_header(epoch_s=15, mode=45, pattern=None, date="28/12/2011")
+    with pytest.raises(an.InputError, match="inclinometer"):
+        an.read(write(header + lines(np.ones((3, 60), int), "   "), "old.dat"))

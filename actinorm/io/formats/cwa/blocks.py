@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.arrays import Flags, Floats
-from actinorm.io.formats.anchors import Integers, Records, seconds_since_1970
+from actinorm.arrays import Bytes, Flags, Floats, Integers
+from actinorm.io.formats.anchors import Records, seconds_since_1970
 from actinorm.kernels import kernel, read_only
 
-Bytes = NDArray[np.uint8]
 Words = NDArray[np.int16]
 
 _BLOCK_BYTES = 512

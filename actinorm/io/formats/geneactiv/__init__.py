@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from actinorm import clock, limits
-from actinorm.arrays import Floats
+from actinorm.arrays import Floats, Integers
 from actinorm.errors import InputError
 from actinorm.io.formats import anchors
 from actinorm.io.formats.geneactiv import pages
@@ -50,7 +50,7 @@ def read(source: Source, options: Options) -> Acceleration:
     if options.zeros:
         opened.warnings.append("--zeros is not used: a blank page is always missing")
 
-    def decode(steps: pages.Steps, samples: anchors.Integers) -> tuple[Floats, None]:
+    def decode(steps: pages.Steps, samples: Integers) -> tuple[Floats, None]:
         return pages.to_g(steps, samples, g_of_step), None
 
     def stream(findings: Findings) -> Iterator[Chunk]:

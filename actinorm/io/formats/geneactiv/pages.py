@@ -13,14 +13,13 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from actinorm.arrays import Flags, Floats
-from actinorm.io.formats.anchors import Integers, Records, seconds_since_1970
+from actinorm.arrays import Bytes, Flags, Floats, Integers
+from actinorm.io.formats.anchors import Records, seconds_since_1970
 from actinorm.io.source import Source
 from actinorm.io.text import encoding_of
 from actinorm.kernels import kernel, kernel_step, read_only
 from actinorm.recording import Findings
 
-Bytes = NDArray[np.uint8]
 Steps = NDArray[np.uint16]
 
 PAGE_SAMPLES = 300

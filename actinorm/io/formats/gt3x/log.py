@@ -8,12 +8,12 @@ from itertools import chain
 import numpy as np
 
 from actinorm import limits
-from actinorm.arrays import Floats
+from actinorm.arrays import Bytes, Floats, Integers
 from actinorm.clock import duration_text
 from actinorm.errors import InputError
 from actinorm.io.formats.gt3x import records
 from actinorm.io.formats.gt3x.header import Header
-from actinorm.io.formats.gt3x.records import KIND, OFFSET, SECOND, SIZE, Bytes, Integers
+from actinorm.io.formats.gt3x.records import KIND, OFFSET, SECOND, SIZE
 from actinorm.io.source import Source
 from actinorm.recording import Chunk, Findings
 

@@ -1,13 +1,9 @@
 """Kernels for the framed records of log.bin, and for the samples inside them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from actinorm.arrays import Floats
+from actinorm.arrays import Bytes, Floats, Integers
 from actinorm.kernels import kernel, kernel_step
-
-Bytes = NDArray[np.uint8]
-Integers = NDArray[np.int64]
 
 ACTIVITY_YXZ_12_BIT, ACTIVITY_16_BIT, ACTIVITY_12_BIT = 0, 26, 27
 EVENT, METADATA, PARAMETERS = 3, 6, 21
