@@ -16,6 +16,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 # `_QuickCache` leans on numba's insides, so it serves only releases that it was tried with.
 _QUICK_TO_LOAD = {(0, 68)}
+_uncached: list[str] = []
 
 
 def kernel(function: _Function) -> _Function:
@@ -24,6 +25,7 @@ def kernel(function: _Function) -> _Function:
     try:
         dispatcher = compiled(cache=True)(function)
     except RuntimeError:  # neither the package's folder nor the user's can be written to
+        _uncached.append(function.__name__)
         return cast(_Function, compiled()(function))
     if numba.version_info.short in _QUICK_TO_LOAD and hasattr(dispatcher, "_cache"):
         dispatcher._cache = _QuickCache(function)
@@ -46,7 +48,7 @@ class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
 class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
     def on_start(self, event: Any) -> None:
         if event.data["dispatcher"].py_func.__module__.startswith("actinorm"):
-            progress.compiling()
+            progress.compiling(cached=not _uncached)
 
     def on_end(self, event: Any) -> None:
         pass

@@ -24,9 +24,9 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 # Not a context variable, since kernels compile in whichever thread first needs them.
-on_compiling: list[Callable[[], None]] = []
+on_compiling: list[Callable[[bool], None]] = []
 
 
-def compiling() -> None:
+def compiling(cached: bool) -> None:
     for tell in on_compiling:
-        tell()
+        tell(cached)

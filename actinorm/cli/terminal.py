@@ -3,7 +3,6 @@
 import functools
 import os
 import sys
-import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -24,7 +23,10 @@ EXIT_BAD_USAGE = 2
 EXIT_SOME_FAILED = 3
 # Quick work finishes before a bar would be worth its flicker.
 _QUIET_S = 0.5
-_COMPILING = "compiling for this machine takes some seconds, and is kept for later runs"
+_COMPILING = {
+    True: "compiling for this machine takes some seconds, and is kept for later runs",
+    False: "compiling takes some seconds; to keep it, set NUMBA_CACHE_DIR to a writable folder",
+}
 
 
 class _Bar:
@@ -92,13 +94,13 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         bar = _Bar()
-        ending, compiled = None, threading.Event()
+        ending, compiled = None, list[str]()
 
-        def announce() -> None:
+        def announce(cached: bool) -> None:
             # Off a terminal it waits, so that a refusal is still exactly one line.
-            if not compiled.is_set() and sys.stderr.isatty():
-                say("note", _COMPILING)
-            compiled.set()
+            if not compiled and sys.stderr.isatty():
+                say("note", _COMPILING[cached])
+            compiled.append(_COMPILING[cached])
 
         progress.on_compiling[:] = [announce]
         try:
@@ -120,8 +122,8 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(code) from error
         finally:
             progress.on_compiling.clear()
-        if compiled.is_set() and not sys.stderr.isatty():
-            say("note", _COMPILING)
+        if compiled and not sys.stderr.isatty():
+            say("note", compiled[0])
         for message in gathered(str(warning.message) for warning in caught):
             say("warning", message)
         if ending:

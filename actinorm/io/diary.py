@@ -115,16 +115,8 @@ def _as_text(column: Column) -> list[str]:
 
 
 def _texts(row: Sequence[str], end: End) -> tuple[str, str]:
-    date = "" if end.date is None else _without_serial(row[end.date])
-    return date, _with_colon(_without_serial(row[end.time]))
-
-
-def _without_serial(text: str) -> str:
-    """Respell a spreadsheet's count of days, from 1982 to 2064. A whole number is only a date."""
-    if not re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
-        return text
-    moment = clock.SPREADSHEET_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
-    return moment.date().isoformat() if text.isdecimal() else moment.isoformat(" ")
+    date = "" if end.date is None else spelling.without_serial(row[end.date])
+    return date, _with_colon(spelling.without_serial(row[end.time]))
 
 
 def _with_colon(text: str) -> str:

@@ -20,10 +20,11 @@ def test_a_kernel_without_a_cache_compiles_and_says_so_once(monkeypatch, capsys)
 
     monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", nowhere)
     monkeypatch.setattr(double, "__module__", "actinorm.kernels")
+    monkeypatch.setattr(kernels, "_uncached", [])
     compiled, answers = kernel(double), []
     command = reporting(lambda: answers.extend([compiled(2), compiled(1.5)]))
     command()
-    assert (answers, capsys.readouterr().err.count("compiling")) == ([4, 3], 1)
+    assert (answers, capsys.readouterr().err.count("set NUMBA_CACHE_DIR")) == ([4, 3], 1)
     command()
     assert capsys.readouterr().err == ""
 

@@ -135,7 +135,9 @@ def test_undated_times_that_go_back_by_hours_are_refused():
         an.read(pd.DataFrame({"time": times, "axis1": 5}))
 
 
-def test_a_column_of_typed_dates_joins_one_of_times():
+@pytest.mark.parametrize("serial", [False, True])
+def test_a_spreadsheets_column_of_dates_joins_one_of_times(serial):
     times = pd.date_range("2024-03-01 23:50", periods=20, freq="min")
-    table = pd.DataFrame({"date": times.normalize(), "time": times.time, "axis1": range(20)})
+    dates = [45352] * 10 + [45353] * 10 if serial else times.normalize()
+    table = pd.DataFrame({"date": dates, "time": times.time, "axis1": range(20)})
     assert an.read(table).to_frame()["time"].tolist() == times.tolist()

@@ -124,7 +124,7 @@ def test_the_ends_of_the_age_range_are_accepted(age):
         (record(), {"age": 86}, an.MismatchError, "6 to 85"),
         (record(), {"age": np.nan}, an.OptionError, "not an age"),
         (record(), {"age": -1}, an.OptionError, "not an age"),
-        (record(), {"age": "old"}, an.OptionError, "not an age"),
+        (record(), {"age": "old"}, an.OptionError, "is text"),
         (record(), {"age": None}, an.InputError, "add --age"),
         (record(), {"sex": None}, an.InputError, "add --sex"),
         (record(), {"site": None}, an.InputError, "add --site"),

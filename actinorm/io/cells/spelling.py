@@ -4,6 +4,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from datetime import timedelta
+
+from actinorm import clock
 
 _MISSING = {
     "", "-", "--", ".", "?", "na", "n/a", "nan", "-nan", "nat", "null", "none", "<na>", "inf",
@@ -91,3 +94,11 @@ def grouped_example(cells: Iterable[str]) -> str | None:
         return None
     # A column in g has 1.004 beside a plain 1, but never beside a plain 20.
     return marked[0] if any(re.fullmatch(r"-?[1-9]\d+", cell) for cell in distinct) else None
+
+
+def without_serial(text: str) -> str:
+    """Respell a spreadsheet's count of days, from 1982 to 2064. A whole number is only a date."""
+    if not re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
+        return text
+    moment = clock.SPREADSHEET_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
+    return moment.date().isoformat() if text.isdecimal() else moment.isoformat(" ")

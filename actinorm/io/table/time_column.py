@@ -175,9 +175,19 @@ def _with_dates_paired(table: Table, columns: list[int]) -> list[list[int]]:
         if all(re.search(spelling.MIDNIGHT, cell) for cell in table.sample[c] if cell)
     }
     has_date = {c for c in columns if spelling.has_date(examples[c])}
+    # Only its name tells a count of days from one of seconds.
+    named = (c for c in columns if re.fullmatch(r"(?i)date|fecha|datum", table.names[c].strip()))
+    has_date |= {
+        c for c in named if examples[c].isdecimal() and _as_date(examples[c]) != examples[c]
+    }
     dates = [c for c in columns if c in has_date - has_time]
     groups = [[dates[0], c] if dates and c in has_time - has_date else [c] for c in columns]
     return [group for group in groups if group[0] not in dates or len(group) > 1] or groups
+
+
+def _as_date(cell: str) -> str:
+    """A spreadsheet's date may be its count of days, or have a midnight attached."""
+    return re.sub(spelling.MIDNIGHT, "", spelling.without_serial(cell))
 
 
 def _candidate(
@@ -185,7 +195,7 @@ def _candidate(
 ) -> tuple[TimeColumn, Floats] | None:
     title = " with ".join(map(table.title, group))
     examples = [_example(table, column) for column in group]
-    example = spelling.dated(*examples) if len(group) > 1 else examples[0]
+    example = spelling.dated(_as_date(examples[0]), examples[1]) if len(group) > 1 else examples[0]
     numeric = spelling.is_number(example)
     numbers, others = (group, []) if numeric else ([], group)
     batches = (parse() for parse in table.parts(numbers, others, Findings()))
@@ -258,14 +268,16 @@ def _from_text(
     options: Options,
     hints: Hints,
 ) -> TimeColumn:
-    dated_at_midnight = re.search(spelling.MIDNIGHT, _example(table, group[0]))
+    first_date = _example(table, group[0])
 
     def joined(batch: Batch) -> Column:
         texts = [column.cast(pa.string()) for column in batch.others[: len(group)]]
         if len(texts) == 1:
             return texts[0]
-        if dated_at_midnight:
-            texts[0] = pc.replace_substring_regex(texts[0], spelling.MIDNIGHT, "")
+        if _as_date(first_date) != first_date:
+            dates = texts[0].dictionary_encode()
+            spelt = [_as_date(date.strip()) for date in dates.dictionary.to_pylist()]
+            texts[0] = pa.array(spelt, pa.string()).take(dates.indices)
         return pc.binary_join_element_wise(*texts, " ")
 
     findings = Findings()
