@@ -1,5 +1,6 @@
 """`cohort`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -94,8 +95,11 @@ def cohort(
         f"{status['not_scored'][included].isna().sum():,} of those scored; see "
         f"{folder / 'report.html'}",
     )
-    for column, fate in (("excluded", "left out of the statistics"), ("not_scored", "not scored")):
-        for reason, people in list(status[column].value_counts().items())[:_MOST_REASONS]:
+    for reasons, fate in (
+        (status["excluded"], "left out of the statistics"),
+        (status["not_scored"][included], "not scored"),
+    ):
+        for reason, people in Counter(reasons.dropna()).most_common(_MOST_REASONS):
             say("note", f"{people:,} {fate}: {reason}")
     if overruled := sum(map(is_conflict, status["warnings"].dropna())):
         where = f"see `warnings` in {folder / 'subjects.csv'}"
