@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from tests.builders import bands, motions
-from tests.devices.paired import FAULTS
 from validation.speed import inputs
+from validation.speed.devices import FAULTS
 from validation.speed.measure import Cost, actinorm, row
 from validation.speed.norms import METRICS, simulated_people
 from validation.speed.small import PERSON
