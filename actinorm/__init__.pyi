@@ -2,6 +2,7 @@
 from .api.activities import evaluate_activities as evaluate_activities
 from .api.activities import fit_activities as fit_activities
 from .api.activities import predict_activities as predict_activities
+from .api.change import change as change
 from .api.cohort import run_cohort as run_cohort
 from .api.compare import compare as compare
 from .api.devices import align_devices as align_devices
@@ -19,6 +20,7 @@ from .api.recordings import read as read
 from .api.recordings import to_counts as to_counts
 from .api.recordings import to_epochs as to_epochs
 from .api.references import fit_reference as fit_reference
+from .api.references import import_reference as import_reference
 from .api.references import percentiles as percentiles
 from .api.references import verify_reference as verify_reference
 from .api.steps import count_steps as count_steps

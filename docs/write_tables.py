@@ -4,8 +4,10 @@ import string
 from pathlib import Path
 
 from actinorm.core.notice_codes import CODES
+from actinorm.measures.dictionary import INDEX
 from actinorm.measures.ggir.metrics import GGIR_GROUPS
 from actinorm.measures.metrics import FEATURES, GROUPS
+from actinorm.measures.wrist_norms.metrics import WRIST_GROUPS
 from actinorm.scoring.published_cut_points import CUT_POINTS
 
 HERE = Path(__file__).parent
@@ -20,6 +22,9 @@ def table(heading: str, rows: list[tuple[object, ...]]) -> str:
 
 def metrics() -> str:
     groups = GROUPS | {f"GGIR's protocol: {k.lower()}": v for k, v in GGIR_GROUPS.items()}
+    groups |= {
+        f"In comparisons only: {k}": v for k, v in (WRIST_GROUPS | {"the index": INDEX}).items()
+    }
     sections = [
         f"\n## {title}\n\n"
         + table(

@@ -4,11 +4,24 @@ import argparse
 from pathlib import Path
 
 from actinorm.norms.reference import SUFFIX
-from reference_data import nhanes_hip, nhanes_wrist, one_day_wrist
+from reference_data import (
+    nhanes_hip,
+    nhanes_intensity_wrist,
+    nhanes_nights,
+    nhanes_raw_wrist,
+    nhanes_stability_wrist,
+    nhanes_wrist,
+    one_day_wrist,
+)
 
 BUILDERS = {
     "nhanes-hip": nhanes_hip.build,
     "nhanes-wrist": nhanes_wrist.build,
+    "nhanes-raw-wrist": nhanes_raw_wrist.build,
+    "nhanes-intensity-wrist": nhanes_intensity_wrist.build,
+    "nhanes-sleep-wrist": nhanes_nights.build_sleep,
+    "nhanes-rhythm-wrist": nhanes_nights.build_rhythm,
+    "nhanes-stability-wrist": nhanes_stability_wrist.build,
     "mmash-wrist": one_day_wrist.build_mmash,
     "valladolid-wrist": one_day_wrist.build_valladolid,
 }

@@ -1,6 +1,6 @@
 """nhanes-hip: from NHANES 2005-2006 minutes, with the code that processes a person."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 from itertools import product
@@ -10,14 +10,21 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from actinorm.core.arrays import Floats
 from actinorm.core.records import ACTIGRAPH, Counts, Epochs
 from actinorm.measures.apply_protocol import score
+from actinorm.measures.decoding import Decoded
 from actinorm.measures.descriptors import Descriptors
+from actinorm.measures.hourly import hourly_means
 from actinorm.measures.metrics import descriptor_name
 from actinorm.measures.protocol import Protocol
-from actinorm.measures.summary import summarize_scored
-from actinorm.norms.comparing.recording_percentiles import comparable_values
+from actinorm.norms.activity_index import HIP_PARTS
+from actinorm.norms.comparing.measuring import Measurer
+from actinorm.norms.fitting.average_days import fit_average_days
+from actinorm.norms.fitting.day_to_day import fit_variation
 from actinorm.norms.reference import About, Reference
+from actinorm.norms.variation import DayToDay
+from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.published_cut_points import TROIANO_ADULT, TROIANO_YOUTH
 from actinorm.scoring.wear import Troiano
 from reference_data import survey
@@ -66,9 +73,11 @@ def recordings(population: Path) -> Iterator[tuple[int, Counts]]:
             yield seqn, Counts.from_array(counts.values.to_numpy(), epoch_s=60, start=_MIDNIGHT)
 
 
-def measure(counts: Counts, protocol: Protocol, age_years: float | None) -> dict[str, float]:
-    scored = score(Epochs.of_stored(counts), protocol, age_years)
-    return comparable_values(scored, summarize_scored(scored))
+def measure(
+    counts: Counts, protocol: Protocol, age_years: float | None, metrics: Collection[str] = ()
+) -> dict[str, float]:
+    measurer = Measurer(Decoded(epochs=Epochs.of_stored(counts)), age_years)
+    return measurer.measure(protocol, metrics).values
 
 
 def measure_people(population: Path, protocol: Protocol = PROTOCOL) -> pd.DataFrame:
@@ -95,8 +104,35 @@ def measure_people(population: Path, protocol: Protocol = PROTOCOL) -> pd.DataFr
     return pd.concat([people, measures], axis=1)
 
 
+def measure_days(population: Path, sample: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+    """A row for each valid day of the sample, as if it were a recording; and the hourly means."""
+    rows, hourly = [], {}
+    for seqn, counts in recordings(population):
+        if seqn not in sample.index:
+            continue
+        age_years = sample["age_years"][seqn]
+        scored = score(Epochs.of_stored(counts), PROTOCOL, age_years)
+        if hours := hourly_means(scored, "axis1"):
+            hourly[seqn] = hours.means
+        for day in np.flatnonzero(scored.labels.valid_days).tolist():
+            alone = some_days(counts, [day])
+            rows.append(measure(alone, PROTOCOL, age_years) | {"seqn": seqn})
+    return pd.DataFrame(rows), np.array([hourly[seqn] for seqn in sample.index])
+
+
+def some_days(counts: Counts, days: Iterable[int]) -> Counts:
+    """A recording of only those days, one after another."""
+    [(channel, values)] = counts.channels.items()
+    chosen = [values[day * DAY_MIN : (day + 1) * DAY_MIN] for day in days]
+    return replace(counts, channels={channel: np.concatenate(chosen)})
+
+
 def build(population: Path) -> Reference:
     people = measure_people(population)
+    return build_from(people, *measure_days(population, survey.weighted_sample(people)))
+
+
+def build_from(people: pd.DataFrame, days: pd.DataFrame, hourly: Floats) -> Reference:
     sample = survey.weighted_sample(people)
     about = About(
         name="nhanes-hip",
@@ -111,4 +147,23 @@ def build(population: Path) -> Reference:
         ages_years=AGES_YEARS,
     )
     centiles = survey.fit_sample(sample, (*MEASURES, *DESCRIPTORS), PROTOCOL, AGES_YEARS)
-    return Reference(about=about, protocol=PROTOCOL, centiles=centiles)
+    centiles = survey.with_index(sample, centiles, HIP_PARTS, PROTOCOL, AGES_YEARS)
+    variation = fit_variation(
+        survey.days_of(sample, days, (*MEASURES, *DESCRIPTORS)),
+        centiles,
+        HIP_PARTS,
+        PROTOCOL.fewest_valid_days,
+    )
+    ages_years, weights = sample["age_years"].to_numpy(), sample["weight"].to_numpy()
+    return Reference(
+        about=about,
+        protocol=PROTOCOL,
+        centiles=centiles,
+        index_parts=HIP_PARTS,
+        day_to_day=DayToDay(
+            source=f"The days of the reference's own {len(sample):,} people.", by_metric=variation
+        ),
+        average_days=fit_average_days(
+            "axis1", hourly, ages_years.clip(max=AGES_YEARS[1]), weights, [6, 12, 18, 40, 60, 86]
+        ),
+    )

@@ -4,6 +4,7 @@ validation/references.py shows that PROTOCOL reproduces those summaries for the 
 we do have.
 """
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,16 @@ import pandas as pd
 
 from actinorm.core.records import ACTIGRAPH
 from actinorm.measures.protocol import Protocol
+from actinorm.measures.wrist_norms.metrics import BY_COUNTS
+from actinorm.norms.activity_index import VM_PARTS
+from actinorm.norms.centiles import Centiles
+from actinorm.norms.fitting.day_to_day import fit_variation
 from actinorm.norms.reference import About, Reference
+from actinorm.norms.variation import DayToDay, Variation
 from actinorm.scoring.published_cut_points import MONTOYE
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
-from reference_data import survey
+from reference_data import survey, wrist_days
 
 PROTOCOL = Protocol(
     site="wrist",
@@ -57,10 +63,42 @@ def measure_people(population: Path) -> pd.DataFrame:
     return people
 
 
-def build(population: Path) -> Reference:
+def joined(
+    population: Path, rows: pd.DataFrame, column_by_metric: dict[str, str], why_absent: str
+) -> pd.DataFrame:
+    """Everyone who wore the monitor, with the measures of those who are in `rows`."""
     people = measure_people(population)
-    sample = survey.weighted_sample(people)
-    about = About(
+    measures = rows.set_index("seqn")[list(column_by_metric.values())]
+    people = people.join(measures.set_axis(list(column_by_metric), axis=1))
+    absent = np.where(people.index.isin(rows["seqn"]), "", why_absent)
+    return people.assign(excluded=np.where(people["ridexprg"] == 1, "pregnant", absent))
+
+
+def with_estimates(centiles: dict[tuple[str, str], Centiles]) -> dict[tuple[str, str], Centiles]:
+    """A measure's estimate from counts is placed in the centiles of the measure itself."""
+    return centiles | {(BY_COUNTS[metric], sex): one for (metric, sex), one in centiles.items()}
+
+
+def variation_from(
+    people: pd.DataFrame,
+    days: pd.DataFrame,
+    centiles: dict[tuple[str, str], Centiles],
+    metrics: Iterable[str],
+    index_parts: Sequence[str] = (),
+) -> dict[str, Variation]:
+    """From the days of a few participants, since the reference's own days are not at hand."""
+    usual_days = people.loc[people["excluded"] == "", "num_valid_days"].mean()
+    return fit_variation(
+        survey.days_of(people, days, metrics),
+        centiles,
+        index_parts,
+        PROTOCOL.fewest_valid_days,
+        usual_days=usual_days,
+    )
+
+
+def about_of(people: pd.DataFrame, sample: pd.DataFrame) -> About:
+    return About(
         name="nhanes-wrist",
         population="Civilian, non-institutionalised residents of the United States in 2011-2014, "
         "aged 3 and over and not pregnant, in any state of health; worn on the non-dominant wrist "
@@ -74,5 +112,19 @@ def build(population: Path) -> Reference:
         excluded=survey.tally(people["excluded"]),
         ages_years=AGES_YEARS,
     )
+
+
+def build(population: Path) -> Reference:
+    people = measure_people(population)
+    sample = survey.weighted_sample(people)
     centiles = survey.fit_sample(sample, MEASURES, PROTOCOL, AGES_YEARS)
-    return Reference(about=about, protocol=PROTOCOL, centiles=centiles)
+    centiles = survey.with_index(sample, centiles, VM_PARTS, PROTOCOL, AGES_YEARS)
+    days = wrist_days.days_of_counts(population, PROTOCOL, classes=False)
+    variation = variation_from(people, days, centiles, MEASURES, VM_PARTS)
+    return Reference(
+        about=about_of(people, sample),
+        protocol=PROTOCOL,
+        centiles=centiles,
+        index_parts=VM_PARTS,
+        day_to_day=DayToDay(source=wrist_days.SOURCE_OF_COUNTS, by_metric=variation),
+    )

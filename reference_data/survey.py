@@ -1,14 +1,16 @@
-"""What the two NHANES references share: reweighting for valid data, and the fit."""
+"""What the NHANES references share: reweighting for valid data, and the fits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from actinorm.measures.metrics import metric_named
+from actinorm.measures.dictionary import ACTIVITY_INDEX, metric_named
+from actinorm.measures.ggir.protocol import GgirProtocol
 from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.fitting.centiles_by_age import METHOD, fit_centiles
+from actinorm.norms.fitting.day_to_day import Days, index_of_people, packed_days
 from actinorm.norms.fitting.survey_weights import reweight
 
 SEX_BY_CODE = {1: "male", 2: "female"}
@@ -40,7 +42,10 @@ def weighted_sample(people: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_sample(
-    sample: pd.DataFrame, metrics: Iterable[str], protocol: Protocol, ages_years: tuple[int, int]
+    sample: pd.DataFrame,
+    metrics: Iterable[str],
+    protocol: Protocol | GgirProtocol,
+    ages_years: tuple[int, int],
 ) -> dict[tuple[str, str], Centiles]:
     """Each metric in each sex, fitted to the people who have that metric."""
     fitted = {}
@@ -60,6 +65,34 @@ def fit_sample(
                 psus=people["sdmvpsu"].to_numpy(),
             )
     return fitted
+
+
+def with_index(
+    sample: pd.DataFrame,
+    centiles: dict[tuple[str, str], Centiles],
+    parts: Sequence[str],
+    protocol: Protocol,
+    ages_years: tuple[int, int],
+) -> dict[tuple[str, str], Centiles]:
+    """The centiles, and those of the activity index that is made from them."""
+    by_part = {part: sample[part].to_numpy() for part in parts}
+    index = index_of_people(
+        centiles, by_part, sample["sex"].to_numpy(str), sample["age_years"].to_numpy()
+    )
+    indexed = pd.concat([sample, pd.Series(index, sample.index, name=ACTIVITY_INDEX)], axis=1)
+    return centiles | fit_sample(indexed, [ACTIVITY_INDEX], protocol, ages_years)
+
+
+def days_of(people: pd.DataFrame, rows: pd.DataFrame, metrics: Iterable[str]) -> Days:
+    """`rows` has `seqn` and the metrics for each valid day. People without a weight count alike."""
+    people = people[people.index.isin(rows["seqn"])]
+    ids = people.index.tolist()
+    return Days(
+        by_metric={name: packed_days(rows["seqn"], rows[name].to_numpy(), ids) for name in metrics},
+        sexes=people["sex"].to_numpy(str),
+        ages_years=people["age_years"].to_numpy(),
+        weights=people["weight"].to_numpy() if "weight" in people else np.ones(len(people)),
+    )
 
 
 def tally(labels: "pd.Series[str]") -> dict[str, int]:

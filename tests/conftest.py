@@ -1,13 +1,17 @@
 """Fixtures for every test: the folder of real data, and the command line."""
 
 import os
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+import actinorm as an
 from actinorm.cli import app
+from tests.builders import wrist
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -55,3 +59,17 @@ def write(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture(scope="session")
+def raw_wrist():
+    """Five simulated days at 30 Hz from noon, asleep at the hours of `wrist.NIGHTS_H`."""
+    days = [wrist.wrist_day(30, seed, night) for seed, night in enumerate(wrist.NIGHTS_H)]
+    xyz_g = np.vstack(days, dtype=np.float32)
+    return an.Acceleration.from_array(xyz_g, rate_hz=30, start=wrist.START, site="wrist")
+
+
+@pytest.fixture(scope="session")
+def raw_wrist_comparison(raw_wrist):
+    with warnings.catch_warnings(action="ignore", category=an.ActinormWarning):
+        return an.compare(raw_wrist, age=67, sex="female")

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from actinorm.cohort.statistics.survey import quantiles
-from actinorm.norms.fitting.survey_weights import effective_size
+from actinorm.norms.fitting.survey_weights import effective_size, quantiles
 from reference_data import survey
 
 FOLDS = 10

@@ -5,16 +5,14 @@ python -m validation.references ../shared/data/population [--plots FOLDER]
 
 import argparse
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from actinorm.core.records import Counts
 from actinorm.norms.shipped import load_reference
 from actinorm.scoring.wear import Troiano
-from reference_data import nhanes_hip, nhanes_wrist, survey
+from reference_data import nhanes_hip, nhanes_wrist, survey, wrist_days
 from validation import calibration
 from validation.calibration import NOMINAL, show
 
@@ -111,11 +109,8 @@ def adult_summary(minutes, protocol):
 def wrist_differences(population):
     """Our valid days and ours / theirs - 1, for the 183 people whose minutes we have."""
     theirs = nhanes_wrist.measure_people(population)
-    file = population / "nhanes_wrist" / "minute_counts_antiparkinson_drug_users.parquet"
     rows = {}
-    for seqn, minutes in pd.read_parquet(file).sort_values(["day", "minute"]).groupby("seqn"):
-        vm = minutes["counts"].to_numpy(float, na_value=np.nan, copy=True)
-        counts = Counts(channels={"vm": vm}, epoch_s=60, start=datetime(2012, 1, 1))
+    for seqn, counts in wrist_days.recordings(population):
         ours = nhanes_hip.measure(counts, nhanes_wrist.PROTOCOL, 40)
         rows[seqn] = {
             "days": ours.get("valid_days", 0),

@@ -13,18 +13,23 @@ from actinorm.core.errors import OptionError
 from actinorm.core.keywords import as_list, checks_keywords
 from actinorm.core.notices import HasNotices, Notice, about, issue_warnings
 from actinorm.core.records import Recording, RecordingOrPath
-from actinorm.measures.apply_protocol import epochs_for
-from actinorm.measures.metrics import HEADLINES, MIMS
+from actinorm.measures.decoding import decode
+from actinorm.measures.dictionary import COMPARED_FIRST
 from actinorm.norms.centiles import check_central
-from actinorm.norms.comparing.compare import compare_one, usable_protocols
-from actinorm.norms.comparing.person import identify
-from actinorm.norms.comparing.results import COLUMNS, DETAILS, PersonResults
+from actinorm.norms.comparing.compare import compare_one, needs_for
+from actinorm.norms.comparing.person import Person, identify
+from actinorm.norms.comparing.results import DETAILED_COLUMNS, DETAILS, PersonResults
 from actinorm.norms.comparing.suitability import require_suited
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import ReferenceOrName, load_reference, shipped_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_DOMAIN_COLUMNS = (
+    *("domain", "reference", "metric", "value", "unit", "percentile", "percentile_low"),
+    *("percentile_high", "flag", "provisional", "decides", "stands_out"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,10 +38,18 @@ class Comparison(HasNotices):
 
     Attributes
     ----------
+    verdict : str
+        "usual", "unusual", or "unknown" if no reference can decide. In the reference's population,
+        5% are unusual, or the share outside `central_percent`. For several people, a dict by id.
+    domains : pandas.DataFrame
+        A row for each of activity, pattern, sleep and rhythm that the recording has: its leading
+        measure, whether that measure `decides` the verdict, and whether it `stands_out`.
     table : pandas.DataFrame
-        `reference, metric, value, unit, percentile, z, lower, upper, flag`, after `id` when there
-        are several people. `lower` and `upper` are the limits of the central `central_percent` of
-        the population. `flag` is "low", "normal" or "high" by those limits.
+        `reference, metric, value, unit, percentile, z, lower, upper, flag, percentile_low,
+        percentile_high, domain, provisional`, after `id` when there are several people. `lower` and
+        `upper` are the limits of the central `central_percent` of the population. `flag` is "low",
+        "normal" or "high" by those limits. `percentile_low` and `percentile_high` are the 90%
+        interval of the person's usual level, if the reference knows how days vary.
     details : pandas.DataFrame
         The same table with more columns. `lower_from, lower_to, upper_from, upper_to` are the 90%
         confidence intervals of the limits. `beyond` is True if the percentile is only a bound.
@@ -49,6 +62,8 @@ class Comparison(HasNotices):
     >>> result = an.compare("examples/simulated_hip_week.csv", age=35, sex="male", site="hip")
     >>> result.table["reference"].unique().tolist()
     ['nhanes-hip']
+    >>> result.verdict, result.domains["domain"].tolist()
+    ('usual', ['activity', 'pattern'])
     """
 
     central_percent: float
@@ -56,8 +71,22 @@ class Comparison(HasNotices):
     _people: tuple[PersonResults, ...] = field(repr=False)
 
     def __repr__(self) -> str:
-        table = self.table
-        return table[table["metric"].isin(HEADLINES)].to_string(index=False) + "\n(more in .table)"
+        shown = self.table.loc[lambda table: table["metric"].isin(COMPARED_FIRST), :"flag"]
+        return f"Verdict: {self.verdict}\n{shown.to_string(index=False)}\n(more in .table)"
+
+    @property
+    def verdict(self) -> str | dict[str, str]:
+        by_id = {person.id: person.verdict for person in self._people}
+        return by_id if len(by_id) > 1 else self._people[0].verdict
+
+    @property
+    def domains(self) -> pd.DataFrame:
+        rows = [
+            one.row | {"id": person.id, "decides": one.decides, "stands_out": one.stands_out}
+            for person in self._people
+            for one in person.domains
+        ]
+        return pd.DataFrame(rows, columns=["id"] * (len(self._people) > 1) + list(_DOMAIN_COLUMNS))
 
     @property
     def details(self) -> pd.DataFrame:
@@ -65,7 +94,7 @@ class Comparison(HasNotices):
             one.table.assign(id=person.id) for person in self._people for one in person.placements
         ]
         first = ["id"] if len(self._people) > 1 else []
-        return pd.concat(rows, ignore_index=True)[[*first, *COLUMNS, *DETAILS]]
+        return pd.concat(rows, ignore_index=True)[[*first, *DETAILED_COLUMNS]]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -163,6 +192,9 @@ def compare(
     whiskers. A percentile is never more extreme than the reference's sample supports. Beyond the
     outermost centile, the percentile is only a bound.
 
+    A recording with fewer days than the reference required is placed among recordings as short as
+    itself. docs/verdict.md gives the method of the verdict, the index and the intervals.
+
     Examples
     --------
     A simulated man has 20 minutes of moderate activity on each of seven days.
@@ -181,11 +213,13 @@ def compare(
     named = [load_reference(one) for one in as_list(reference)]
     ages = _one_per_recording("age", age, len(recordings))
     sexes = _one_per_recording("sex", sex, len(recordings))
-    people = [
-        _compare_person(as_recording(one), years, their_sex, site, named, float(central_percent))
-        for one, years, their_sex in zip(recordings, ages, sexes, strict=True)
-    ]
-    distinct = _with_unique_ids(people)
+    people = []
+    for one, years, their_sex in zip(recordings, ages, sexes, strict=True):
+        opened = as_recording(one)
+        person, of_person = identify(opened.metadata, years, their_sex, site)
+        people.append(compare_person(opened, person, of_person, named, float(central_percent)))
+        issue_warnings(people[-1].notices, known=opened.metadata.notices)
+    distinct = with_unique_ids(people)
     notices = tuple(
         notice.prefixed(person.id) if len(distinct) > 1 else notice
         for person in distinct
@@ -194,28 +228,24 @@ def compare(
     return Comparison(central_percent=float(central_percent), notices=notices, _people=distinct)
 
 
-def _compare_person(
+def compare_person(
     recording: Recording,
-    age: float | None,
-    sex: str | None,
-    site: str | None,
+    person: Person,
+    of_person: list[Notice],
     named: list[Reference],
     central_percent: float,
 ) -> PersonResults:
     """Every named reference has to suit. If none is named, one of the shipped references has to."""
-    person, of_person = identify(recording.metadata, age, sex, site)
     for reference in named:
         require_suited(recording, reference, person)
     references = named or shipped_for(recording.metadata.source, person.site)
-    mims = any(metric in MIMS for one in references for metric in one.metrics)
-    epochs = epochs_for(recording, usable_protocols(recording, person, references), mims=mims)
+    decoded = decode(recording, needs_for(recording, person, references))
     compared = compare_one(
-        recording, epochs, person, references, central_percent, all_needed=bool(named)
+        recording, decoded, person, references, central_percent, all_needed=bool(named)
     )
     notices = about(
-        recording.metadata.source, [*epochs.metadata.notices, *of_person, *compared.notices]
+        recording.metadata.source, [*decoded.epochs.metadata.notices, *of_person, *compared.notices]
     )
-    issue_warnings(notices, known=recording.metadata.notices)
     return replace(compared, notices=notices)
 
 
@@ -230,7 +260,7 @@ def _one_per_recording(keyword: str, given: Any, recordings: int) -> list[Any]:
     return values * (recordings // len(values))
 
 
-def _with_unique_ids(people: list[PersonResults]) -> tuple[PersonResults, ...]:
+def with_unique_ids(people: list[PersonResults]) -> tuple[PersonResults, ...]:
     repeats = Counter(person.id for person in people)
     return tuple(
         replace(person, id=f"{person.id} ({number})") if repeats[person.id] > 1 else person

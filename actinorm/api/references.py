@@ -1,6 +1,8 @@
-"""`fit_reference`, `percentiles` and `verify_reference`: references and tables of measures."""
+"""Making a reference, by fitting or importing; and using one on a table of measures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
@@ -10,7 +12,7 @@ from actinorm.core.notices import issue_warnings
 from actinorm.io.tables.people import SexCodes, TableOrPath
 from actinorm.measures.settings import Rules
 from actinorm.norms.centiles import check_central
-from actinorm.norms.reference import Reference
+from actinorm.norms.reference import NOT_STATED, About, Reference
 from actinorm.norms.shipped import ReferenceOrName, load_reference
 
 
@@ -28,6 +30,7 @@ def fit_reference(
     sex_codes: SexCodes = None,
     weights: str | None = None,
     pool_sexes: bool | None = None,
+    protocol: str | None = None,
     **settings: Unpack[Rules],
 ) -> Reference:
     """Fit centiles by age and sex to a table of people's measures.
@@ -37,7 +40,8 @@ def fit_reference(
     table : pandas.DataFrame or path
         A row for each person, with `age`, `sex` and a column for each measure. The table may also
         have `id`, `site`, and a survey's `weight`, `stratum` and `psu`. A cohort's folder stands
-        for its table of people, and supplies the settings.
+        for its table of people, and supplies the settings. Only such a folder gives the reference
+        an activity index, and the variation from day to day that intervals and `change` need.
     name : str, optional
         The reference's name in results. By default, the file's name, or "own" for a DataFrame.
     population, device : str, optional
@@ -54,6 +58,8 @@ def fit_reference(
         The column of sampling weights, or "none". By default, `weight` if there is such a column.
     pool_sexes : bool, optional
         Whether to fit both sexes together. By default, only if there are few people.
+    protocol : str, optional
+        "ggir", if the measures were made with `summarize(protocol="ggir")`.
     **settings
         The keywords of `summarize` under which the measures were made, such as `site`, `wear` and
         `cutpoints`. The reference stores them, so that `compare` measures a person in the same way.
@@ -100,7 +106,89 @@ def fit_reference(
         sex_codes=sex_codes,
         weights=weights,
         pool_sexes=pool_sexes,
+        kind=protocol,
     )
+    issue_warnings(reference.notices)
+    return reference
+
+
+@checks_keywords
+def import_reference(
+    table: TableOrPath,
+    *,
+    metric: str | Mapping[str, str] | None = None,
+    where: str | Mapping[str, object] | None = None,
+    like: ReferenceOrName | None = None,
+    protocol: str | None = None,
+    name: str | None = None,
+    population: str | None = None,
+    device: str | None = None,
+    credit: str | None = None,
+    licence: str | None = None,
+    units: str | None = None,
+    sex_codes: SexCodes = None,
+    **settings: Unpack[Rules],
+) -> Reference:
+    """Make a reference from a published table of centiles, or of LMS parameters, by age and sex.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame or path
+        Columns of `age` and `sex`. Then centiles, named like `P5`; or `L`, `M` and `S`, with `tau`
+        for the Box-Cox t law; or `centile` and `value`. A `measure` column may name the measures.
+    metric : str or dict, optional
+        Our name for the table's measure, like "counts_per_day". For a table of several measures,
+        their names and ours, like "tac=counts_per_day".
+    where : str or dict, optional
+        Which rows to import, like "reference=swiss".
+    like : str, path or Reference, optional
+        A reference whose protocol the table's authors followed, such as "nhanes-hip".
+    protocol : str, optional
+        "counts" or "ggir". By default, "ggir" if only that protocol has one of the measures.
+    name, population, device, credit, licence, units, sex_codes : optional
+        As in `fit_reference`.
+    **settings
+        The keywords of `summarize` that the table's authors followed, such as `site` and `wear`.
+
+    Returns
+    -------
+    Reference
+        Every `reference=` takes the result, and its `save` writes a file.
+
+    Notes
+    -----
+    LMS parameters give centiles by Cole and Green's formula (1992, Stat Med 11:1305). With `tau`,
+    Student's t replaces the normal law, and its slight truncation is ignored. Printed centiles are
+    kept as they are, and parameters add only the others. Nothing is extrapolated beyond the table's
+    ages or its outermost centiles.
+
+    Examples
+    --------
+    With L = 1, the law is normal: here its mean is 300,000 and its SD 60,000.
+
+    >>> import actinorm as an
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"age": [30, 40], "sex": "F", "L": 1, "M": 300_000, "S": 0.2})
+    >>> reference = an.import_reference(table, metric="counts_per_day", like="nhanes-hip")
+    >>> woman = pd.DataFrame({"age": [35], "sex": "F", "counts_per_day": 240_000})
+    >>> an.percentiles(woman, reference=reference)["counts_per_day_z"].tolist()
+    [-1.0]
+    """
+    from actinorm.norms.importing.from_published import METHOD, reference_from
+    from actinorm.norms.importing.published_table import read_published
+
+    description = About(
+        name=name or (Path(table).stem if isinstance(table, str | PathLike) else "") or "own",
+        population=population or NOT_STATED,
+        device=device or NOT_STATED,
+        method=METHOD,
+        credit=credit or NOT_STATED,
+        licence=licence or NOT_STATED,
+        people={},
+    )
+    model = None if like is None else load_reference(like)
+    published = read_published(table, where, sex_codes)
+    reference = reference_from(published, description, metric, protocol, model, units, settings)
     issue_warnings(reference.notices)
     return reference
 
@@ -136,14 +224,16 @@ def percentiles(
     -------
     pandas.DataFrame
         `<metric>_percentile`, `<metric>_z` and `<metric>_flag` for each row of the table, after
-        `id` if the table has one. A DataFrame's index is kept. A result is missing if the value or
+        `id` if the table has one. The activity index comes last, if the table has its parts and
+        `metrics` is not given. A DataFrame's index is kept. A result is missing if the value or
         the sex is unknown, or if the reference does not cover the age. The table's `attrs` hold the
         `notes` and the `warnings`.
 
     Notes
     -----
     The results mean the same as in `compare`. A percentile is interpolated between the reference's
-    centiles on the normal scale, and tied values get the middle of the ranks that they share.
+    centiles on the normal scale, and tied values get the middle of the ranks that they share. A row
+    whose `valid_days` are fewer than the reference required is placed among such short recordings.
 
     Examples
     --------

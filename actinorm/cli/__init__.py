@@ -13,6 +13,7 @@ import typer
 from actinorm import __version__
 from actinorm.cli import (
     activities,
+    change,
     cohort,
     compare,
     device,
@@ -42,6 +43,7 @@ for command in (
     measures.describe,
     measures.summarize,
     compare.compare,
+    change.change,
     cohort.cohort,
     steps.steps,
 ):

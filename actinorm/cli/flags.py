@@ -33,6 +33,7 @@ _COMMANDS = {
     "fit_device": "device fit",
     "fit_exercises": "exercises fit",
     "fit_reference": "reference fit",
+    "import_reference": "reference import",
     "percentiles": "reference score",
     "predict_activities": "activities predict",
     "predict_exercises": "exercises predict",

@@ -1,13 +1,17 @@
 """Where a command's table goes: a file, a pipe as CSV, or a terminal laid out for reading."""
 
 import sys
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
+from shutil import get_terminal_size
 
 import pandas as pd
 
 from actinorm.core.errors import one_line
 from actinorm.io.stored.write import with_iso_times, write_csv, write_table
+
+_WIDEST = 100
 
 
 def emit(
@@ -35,6 +39,22 @@ def show_table(table: pd.DataFrame) -> None:
     for row in with_iso_times(table).itertuples(index=False):
         layout.add_row(*(Text(readable(value)) for value in row))
     Console().print(layout)
+
+
+def show_page(title: str, answer: list[str], lines: dict[str, str], remarks: list[str]) -> None:
+    """A report's first page, in a few lines: the answer, a line for each domain, and remarks."""
+    width = min(get_terminal_size().columns, _WIDEST) - 1
+    indent = max(map(len, lines), default=0) + 4
+    domains = [
+        textwrap.fill(
+            f"  {name}".ljust(indent) + one_line(text), width, subsequent_indent=" " * indent
+        )
+        for name, text in lines.items()
+    ]
+    first, second, *others = (
+        textwrap.fill(one_line(text), width) for text in (title, " ".join(answer), *remarks)
+    )
+    print("\n\n".join(filter(None, [first, second, "\n".join(domains), "\n".join(others)])) + "\n")
 
 
 def readable(value: object) -> str:

@@ -1,4 +1,4 @@
-"""`actinorm reference`: list, show, fit, verify and score."""
+"""`actinorm reference`: list, show, fit, import, verify and score."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +10,7 @@ from actinorm.cli.options import (
     DAILY,
     Central,
     Output,
+    ProtocolName,
     SexCodes,
     Weights,
     check_destinations,
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer(
-    help="List and inspect references, fit your own, and use one on a table of measures.",
+    help="List and inspect references, fit or import your own, and use one on a table of measures.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -42,6 +43,18 @@ _Table = Annotated[
 _NAME_HELP = "A shipped reference's name, or a .norms file."
 _Reference = Annotated[str, _text(_NAME_HELP, "NAME_OR_FILE")]
 _Metrics = Annotated[str | None, _text("Only these columns, with commas between.", "NAMES")]
+_NormsFile = Annotated[
+    Path, typer.Option("--output", "-o", help="The .norms file to write.", metavar="FILE")
+]
+_Name = Annotated[str | None, _text("The reference's name in results.  [default: the file's]")]
+_Population = Annotated[str | None, _text("Who the people are.")]
+_Device = Annotated[str | None, _text("The model of device that they wore.")]
+_Credit = Annotated[str | None, _text("Whom to cite.")]
+_Licence = Annotated[str | None, _text("The terms on which others may use the reference.")]
+_Site = Annotated[str | None, _text("Where the device was worn: hip, wrist, ...", "SITE")]
+_Units = Annotated[
+    str | None, _text("The maker whose counts these are.  [default: actigraph]", "MAKER")
+]
 
 
 def list_references(output: Output = None) -> None:
@@ -77,23 +90,16 @@ def _show_narrow(table: "pd.DataFrame") -> None:
 @takes_settings(*DAILY)
 def fit(
     table: _Table,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", help="The .norms file to write.", metavar="FILE")
-    ],
+    output: _NormsFile,
     settings: dict[str, Any],
-    name: Annotated[
-        str | None, _text("The reference's name in results.  [default: the file's]")
-    ] = None,
-    population: Annotated[str | None, _text("Who the people are.")] = None,
-    device: Annotated[str | None, _text("The model of device that they wore.")] = None,
-    credit: Annotated[str | None, _text("Whom to cite.")] = None,
-    licence: Annotated[
-        str | None, _text("The terms on which others may use the reference.")
-    ] = None,
-    site: Annotated[str | None, _text("Where the device was worn: hip, wrist, ...", "SITE")] = None,
-    units: Annotated[
-        str | None, _text("The maker whose counts these are.  [default: actigraph]", "MAKER")
-    ] = None,
+    name: _Name = None,
+    population: _Population = None,
+    device: _Device = None,
+    credit: _Credit = None,
+    licence: _Licence = None,
+    site: _Site = None,
+    units: _Units = None,
+    protocol: ProtocolName = None,
     metrics: _Metrics = None,
     sex_codes: SexCodes = None,
     weights: Weights = None,
@@ -127,12 +133,76 @@ def fit(
         sex_codes=sex_codes,
         weights=weights,
         pool_sexes=pool_sexes,
+        protocol=protocol,
         **settings,
     )
     reference.save(output)
     people = " and ".join(f"{count:,} {sex}" for sex, count in reference.about.people.items())
     fitted = len(reference.metrics)
     say("note", f"wrote {output}: {fitted:,} metric{'s' * (fitted != 1)}, from {people}")
+
+
+@takes_settings(*DAILY)
+def import_table(
+    table: Annotated[
+        Path,
+        typer.Argument(
+            help="A table of centiles or of LMS parameters, by age and sex.",
+            metavar="CENTILES",
+            readable=False,
+        ),
+    ],
+    *,
+    metric: Annotated[
+        str | None,
+        _text("Our name for the measure, like counts_per_day; or pairs, like tac=counts_per_day."),
+    ] = None,
+    where: Annotated[
+        str | None, _text("Only these rows, like reference=swiss.", "COLUMN=X")
+    ] = None,
+    like: Annotated[
+        str | None, _text("Take the protocol of this reference, like nhanes-hip.", "NAME_OR_FILE")
+    ] = None,
+    output: _NormsFile,
+    settings: dict[str, Any],
+    name: _Name = None,
+    population: _Population = None,
+    device: _Device = None,
+    credit: _Credit = None,
+    licence: _Licence = None,
+    site: _Site = None,
+    units: _Units = None,
+    protocol: ProtocolName = None,
+    sex_codes: SexCodes = None,
+) -> None:
+    """Make a reference from a published table of centiles.
+
+    Say how the authors measured people, with --like or with the options of `summarize`.
+    """
+    from actinorm.io.stored.write import check_output
+    from actinorm.norms.reference import SUFFIX
+
+    check_output(output, [table, *([Path(like)] if like else [])], [SUFFIX])
+    reference = actinorm.import_reference(
+        table,
+        metric=metric,
+        where=where,
+        like=like,
+        name=name or output.stem,
+        population=population,
+        device=device,
+        credit=credit,
+        licence=licence,
+        site=site,
+        units=units,
+        protocol=protocol,
+        sex_codes=sex_codes,
+        **settings,
+    )
+    reference.save(output)
+    say_notes(reference.notes)
+    first, last = reference.about.ages_years or (0, 0)
+    say("note", f"wrote {output}: {', '.join(reference.metrics)}, at ages {first} to {last}")
 
 
 def verify(
@@ -176,5 +246,6 @@ def score(
 
 
 app.command("list")(reporting(list_references))
+app.command("import")(reporting(import_table))
 for _command in (show, fit, verify, score):
     app.command()(reporting(_command))

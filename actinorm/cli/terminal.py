@@ -19,7 +19,7 @@ from actinorm.core.wording import options_worded_by
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from actinorm.core.records import Recording
+    from actinorm.core.records import Epochs, Recording
 
 EXIT_BAD_INPUT = 1
 EXIT_BAD_USAGE = 2
@@ -76,7 +76,7 @@ def say(kind: str, message: object) -> None:
     print(f"{kind}: {one_line(with_flags(str(message)))}", file=sys.stderr)
 
 
-def say_notes(notes: Iterable[Notice], *recordings: "Recording") -> None:
+def say_notes(notes: Iterable[Notice], *recordings: "Recording | Epochs") -> None:
     """Print notes, except those from opening the recordings, which `info` lists."""
     of_opening = {(note.source, note.code) for one in recordings for note in one.metadata.notes}
     for note in notes:

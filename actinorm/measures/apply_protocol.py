@@ -22,7 +22,7 @@ from actinorm.scoring.rest_intervals import mark_main
 from actinorm.scoring.sleep import SLEEP_RULES
 from actinorm.scoring.tudor_locke import TudorLocke
 from actinorm.scoring.wear import Troiano
-from actinorm.signals.channels import Request
+from actinorm.signals.channels import SLOWEST_FOR_VERISENSE_HZ, Request
 from actinorm.signals.epoch_sums import resum
 from actinorm.signals.one_pass import epochs_of
 from actinorm.signals.resampling.even_grid import require_raw
@@ -52,6 +52,10 @@ class Scored:
     # For each of `counts`, if the wear rule judges less than a minute at a time.
     worn_epochs: Flags | None = None
 
+    def by_minute(self, channel: str) -> Floats:
+        """One of the channels that the epochs hold per minute, with a value for each label."""
+        return np.append(self.epochs.per_minute[channel], np.nan)[: len(self.labels.worn)]
+
 
 def epochs_for(
     recording: Recording, protocols: Sequence[Protocol], *, steps: bool = False, mims: bool = False
@@ -67,13 +71,19 @@ def request_for(
     *,
     steps: bool = False,
     mims: bool = False,
+    verisense: bool = False,
 ) -> tuple[Request, list[Notice]]:
-    """Steps that cannot be counted are left out with a warning, and MIMS without one."""
+    """Steps that cannot be counted are left out with a notice, and MIMS without one."""
     channels, notices = ["counts"] if protocols else [], []
     if any(protocol.needs_enmo for protocol in protocols):
         channels.append("enmo")
-    if mims and isinstance(recording, Acceleration) and recording.has_gravity:
-        channels.append("mims")
+    if isinstance(recording, Acceleration) and recording.has_gravity:
+        channels += ["mims"] * mims
+        if verisense and round(recording.rate_hz) >= SLOWEST_FOR_VERISENSE_HZ:
+            channels.append("verisense")
+        elif verisense:
+            rates = {"rate_hz": recording.rate_hz, "least_hz": SLOWEST_FOR_VERISENSE_HZ}
+            notices.append(Notice("reference-steps-too-slow", **rates))
     if steps:
         try:
             require_raw(recording, "counting steps")

@@ -1,4 +1,4 @@
-"""What the local clock shows at each elapsed minute."""
+"""What the local clock shows at each elapsed minute, and arithmetic around the clock."""
 
 from bisect import bisect_left
 from datetime import datetime
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm.core import clock
+from actinorm.core.arrays import Floats
 from actinorm.scoring.days import DAY_MIN
 
 
@@ -38,3 +39,13 @@ def wall_minutes(start: datetime | None, minutes: int) -> NDArray[np.int64]:
             unchanged = bisect_left(range(first, last), True, key=partial(differs, before))
             wall[first + unchanged :] += after - before
     return wall
+
+
+def mean_hour(hours: Floats) -> float:
+    """The mean on the clock's face, on which 23:00 and 01:00 average to midnight."""
+    return round(float(np.angle(np.exp(2j * np.pi * hours / 24).sum())) * 12 / np.pi, 9) % 24
+
+
+def hours_after(hours: Floats, origin_h: float) -> Floats:
+    """How much later each time of day is than `origin_h`, from -12 to 12."""
+    return (hours - origin_h + 12) % 24 - 12

@@ -31,7 +31,7 @@ class Metric:
         return self.unit.replace("counts", f"{count_unit} counts")
 
 
-def _whole(unit: str, meaning: str, needs: str, *levels: str) -> Metric:
+def of_recording(unit: str, meaning: str, needs: str, *levels: str) -> Metric:
     return Metric(unit, meaning, needs, "recording", levels)
 
 
@@ -45,18 +45,20 @@ _SLEEP = "a whole main rest interval; ActiGraph axis1"
 _METS = "ActiGraph counts at the hip; age 6 or more"
 
 WEAR = {
-    "valid_days": _whole("days", "Days with at least the protocol's minutes of wear", _ANY),
-    "valid_recording": _whole("0 or 1", "Whether there are enough valid days", _ANY),
+    "valid_days": of_recording("days", "Days with at least the protocol's minutes of wear", _ANY),
+    "valid_recording": of_recording("0 or 1", "Whether there are enough valid days", _ANY),
     "valid_day": Metric("0 or 1", "Whether the day has enough wear", _ANY, "day"),
     "day_length_min": Metric("min", "1440, or 1380 or 1500 when the clocks change", _ANY, "day"),
     "elapsed_min": Metric("min/day", "Minutes between the recording's start and end", _ANY),
     "wear_min": Metric("min/day", "Worn minutes", _ANY),
     "non_wear_min": Metric("min/day", "Minutes recorded but not worn", _ANY),
     "missing_min": Metric("min/day", "Minutes in gaps, or spurious", _ANY),
-    "total_elapsed_min": _whole("min", "The recording's length: the sum of the next three", _ANY),
-    "total_wear_min": _whole("min", "Worn minutes, on all days", _ANY),
-    "total_non_wear_min": _whole("min", "Minutes recorded but not worn, on all days", _ANY),
-    "total_missing_min": _whole("min", "Missing minutes, on all days", _ANY),
+    "total_elapsed_min": of_recording(
+        "min", "The recording's length: the sum of the next three", _ANY
+    ),
+    "total_wear_min": of_recording("min", "Worn minutes, on all days", _ANY),
+    "total_non_wear_min": of_recording("min", "Minutes recorded but not worn, on all days", _ANY),
+    "total_missing_min": of_recording("min", "Missing minutes, on all days", _ANY),
 }
 
 # The daily times that also have a total over the recording.
@@ -115,36 +117,38 @@ INTENSITY = {
     "mvpa_met_min": Metric(
         "MET min/day", "METs summed over the minutes of MVPA", _METS, levels=("moderate",)
     ),
-    "weekly_mvpa_min": _whole(
+    "weekly_mvpa_min": of_recording(
         "min/week", "Seven times `mvpa_min`", "cut-points for moderate", "moderate"
     ),
-    "meets_weekly_150_min": _whole(
+    "meets_weekly_150_min": of_recording(
         "0 or 1",
         "Whether weekly MVPA, with vigorous minutes counted twice, reaches 150 min",
         "cut-points for moderate; an adult",
     ),
-    "meets_daily_60_min": _whole(
+    "meets_daily_60_min": of_recording(
         "0 or 1", "Whether `mvpa_min` reaches 60", "cut-points for moderate; age under 18"
     ),
 }
 
 REST = {
     "rest_min": Metric("min/day", "Worn minutes in rest intervals, naps included", _ANY),
-    "nights": _whole(
+    "nights": of_recording(
         "nights", "Whole main rest intervals, 90% or more worn; the next are their means", _ANY
     ),
-    "main_rest_min": _whole("min", "Length of the main rest interval", _NIGHT),
-    "rest_onset_h": _whole(
+    "main_rest_min": of_recording("min", "Length of the main rest interval", _NIGHT),
+    "rest_onset_h": of_recording(
         "clock hour", "When it begins; a mean around the clock", f"{_NIGHT}; a clock"
     ),
-    "rest_offset_h": _whole(
+    "rest_offset_h": of_recording(
         "clock hour", "When it ends; a mean around the clock", f"{_NIGHT}; a clock"
     ),
-    "sleep_min": _whole("min", "Minutes scored asleep in it", _SLEEP),
-    "sleep_efficiency_percent": _whole("%", "The share of it scored asleep", _SLEEP),
-    "wake_after_onset_min": _whole("min", "Minutes awake in it, after the first asleep", _SLEEP),
-    "awakenings": _whole("per night", "Runs of those minutes", _SLEEP),
-    "sleep_fragmentation_index": _whole(
+    "sleep_min": of_recording("min", "Minutes scored asleep in it", _SLEEP),
+    "sleep_efficiency_percent": of_recording("%", "The share of it scored asleep", _SLEEP),
+    "wake_after_onset_min": of_recording(
+        "min", "Minutes awake in it, after the first asleep", _SLEEP
+    ),
+    "awakenings": of_recording("per night", "Runs of those minutes", _SLEEP),
+    "sleep_fragmentation_index": of_recording(
         "%", "Share of minutes with movement, plus share of sleep runs of one minute", _SLEEP
     ),
 }
@@ -154,44 +158,44 @@ _CLOCKED = f"{_DAY}; a clock"
 _DAYS = "three days worn around the clock"
 
 RHYTHM = {
-    "interdaily_stability": _whole(
+    "interdaily_stability": of_recording(
         "ratio",
         "IS: the share of the variance of hourly means that the hour of the day explains",
         _DAYS,
     ),
-    "intradaily_variability": _whole(
+    "intradaily_variability": of_recording(
         "ratio",
         "IV: the mean square difference between successive hourly means, over their variance",
         _DAY,
     ),
-    "relative_amplitude": _whole("ratio", "RA: (M10 - L5) / (M10 + L5)", _DAY),
-    "m10_counts": _whole(
+    "relative_amplitude": of_recording("ratio", "RA: (M10 - L5) / (M10 + L5)", _DAY),
+    "m10_counts": of_recording(
         "counts/min", "M10: the mean of the most active 10 hours of the average day", _DAY
     ),
-    "m10_onset_h": _whole("clock hour", "Local time at which M10 starts", _CLOCKED),
-    "l5_counts": _whole(
+    "m10_onset_h": of_recording("clock hour", "Local time at which M10 starts", _CLOCKED),
+    "l5_counts": of_recording(
         "counts/min", "L5: the mean of the least active 5 hours of the average day", _DAY
     ),
-    "l5_onset_h": _whole("clock hour", "Local time at which L5 starts", _CLOCKED),
-    "cosinor_mesor": _whole(
+    "l5_onset_h": of_recording("clock hour", "Local time at which L5 starts", _CLOCKED),
+    "cosinor_mesor": of_recording(
         "counts/min", "Midline of the 24-hour cosine fitted to worn minutes", _DAY
     ),
-    "cosinor_amplitude": _whole(
+    "cosinor_amplitude": of_recording(
         "counts/min", "Height of that cosine's peak above its midline", _DAY
     ),
-    "cosinor_acrophase_h": _whole("clock hour", "Local time of that cosine's peak", _CLOCKED),
-    "cosinor_r2": _whole(
+    "cosinor_acrophase_h": of_recording("clock hour", "Local time of that cosine's peak", _CLOCKED),
+    "cosinor_r2": of_recording(
         "ratio", "Share of the variance of worn minutes that the cosine explains", _DAY
     ),
-    "sleep_regularity_index": _whole(
+    "sleep_regularity_index": of_recording(
         "index",
         "SRI: 200 times the share of minutes in the same state as a day before, minus 100",
         _DAYS,
     ),
-    "sample_entropy": _whole(
+    "sample_entropy": of_recording(
         "nats", "Sample entropy of 5-minute means, with m = 2 and r = 0.2 SD", _DAY
     ),
-    "dfa_alpha": _whole(
+    "dfa_alpha": of_recording(
         "exponent", "Detrended fluctuation exponent of minutes, from 10 to 120 minutes", _DAY
     ),
 }
@@ -225,7 +229,7 @@ MIMS = {
         _MIMS,
         "day",
     ),
-    "mims_valid_days": _whole("days", "Such days, over which MIMS is averaged", _MIMS),
+    "mims_valid_days": of_recording("days", "Such days, over which MIMS is averaged", _MIMS),
 }
 
 _SERIES = "5 blocks in the segment"
@@ -275,11 +279,6 @@ HEADLINES = (
 )  # fmt: skip
 
 
-def headlines_among(names: list[str]) -> list[str]:
-    """Failing any, the first dozen."""
-    return [name for name in HEADLINES if name in names] or names[:12]
-
-
 def metrics_of(scope: Literal["day", "recording"], *, steps: bool) -> list[str]:
     """The names in a table of days, or of whole recordings."""
     return [
@@ -300,11 +299,3 @@ def descriptor_name(segment: str, epoch_s: int, channel: str, feature: str) -> s
 def descriptor_parts(name: str) -> tuple[str, int, str, str] | None:
     match = _DESCRIPTOR.fullmatch(name)
     return (match[1], int(match[2]), match[3], match[4]) if match else None
-
-
-def metric_named(name: str) -> Metric | None:
-    """The definition of a metric or of a descriptor; None for any other name."""
-    if not (parts := descriptor_parts(name)):
-        return METRICS.get(name)
-    feature = re.sub(r"^ctm_[\d.]+$", "ctm_<radius>", parts[3])
-    return FEATURES.get(re.sub(r"^p[012]{2}$", "p00 to p22", feature))

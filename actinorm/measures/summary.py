@@ -16,6 +16,7 @@ from actinorm.measures.families.sleep import usual_night
 from actinorm.measures.families.steps import steps_by_day
 from actinorm.measures.metrics import TIME_METRICS
 from actinorm.measures.sensor_faults import sensor_fault
+from actinorm.measures.wear_site import site_doubt
 from actinorm.scoring.days import valid_day_warnings
 
 
@@ -51,8 +52,7 @@ def summarize_scored(scored: Scored, *, steps: bool = False) -> Summary:
 
 def _mims_by_day(scored: Scored) -> dict[str, Floats]:
     """NHANES had a classifier of wear and waking. The protocol's wear and rest stand in for it."""
-    labels = scored.labels
-    mims = np.append(scored.epochs.per_minute["mims"], np.nan)[: len(labels.worn)]
+    labels, mims = scored.labels, scored.by_minute("mims")
     return mims_by_day(mims, labels.day_edges, labels.worn, labels.worn & ~labels.rest)
 
 
@@ -64,6 +64,8 @@ def summary_warnings(scored: Scored, summary: Summary) -> Iterator[Notice]:
     if days.valid.any() and protocol.site != "hip" and summary.values.get("mims_valid_days") == 0:
         yield Notice("mims-no-valid-day")
     yield from filter(None, (sensor_fault(scored), unrecorded_warning(days)))
+    if scored.labels.single_minutes and (doubt := site_doubt(scored.labels.minutes, protocol.site)):
+        yield doubt
     if protocol.levels_in_rest and protocol.cut_points and summary.values.get("rest_min", 0) >= 120:
         yield Notice("sedentary-includes-rest")
     yield from dict.fromkeys(summary.withheld.values())

@@ -98,7 +98,7 @@ class Centiles:
         from the percentile, so a value that many people share at a limit is normal. The limits of
         a time of day are hours of the clock, so `lower` may be the larger; `low` is early.
         """
-        at_age = _centiles_at_age(self, self.row_at(age_years), central_percent)
+        at_age = centiles_at_age(self, self.row_at(age_years), central_percent)
         values = self.on_axis(np.asarray(values, dtype=np.float64))
         if at_age is None:
             nothing = np.full(values.shape, np.nan)
@@ -137,7 +137,7 @@ class Centiles:
             return math.nan
         row = self.row_at(age_years)
         percents, centiles = self._knots(row)
-        at_zero, at_ceiling = self._tied_percents(row)
+        at_zero, at_ceiling = self.tied_percents(row)
         below = percents[centiles == lower].min(initial=tail) * (lower != 0 or not at_zero)
         above = 100 - percents[centiles == upper].max(initial=100 - tail)
         if upper == 0 and at_zero:
@@ -146,7 +146,8 @@ class Centiles:
             below = 100 - at_ceiling
         return float(below + above * (upper != self.ceiling))
 
-    def _tied_percents(self, row: int) -> tuple[float, float]:
+    def tied_percents(self, row: int) -> tuple[float, float]:
+        """The shares of people at zero and at the ceiling."""
         at_ceiling = 0 if self.ceiling_percent is None else self.ceiling_percent[row]
         return float(self.zero_percent[row]), float(at_ceiling)
 
@@ -157,7 +158,7 @@ class Centiles:
         """
         stated = ~np.isnan(self.values[row])
         percents, centiles = self.percents[stated], self.values[row, stated]
-        at_zero, at_ceiling = self._tied_percents(row)
+        at_zero, at_ceiling = self.tied_percents(row)
         for percent, value, side in (
             (at_zero, 0.0, 0),
             (round(100 - at_ceiling, 9), self.ceiling, 1e-9),
@@ -180,7 +181,7 @@ def _interpolated(known: Floats, centiles: Floats, percents: ArrayLike) -> Float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, slots=True)
-class _CentilesAtAge:
+class CentilesAtAge:
     """What is needed to place a value at one age.
 
     `normal` is the range of values that are flagged as normal. `shown` holds the two limits and
@@ -218,11 +219,11 @@ class _CentilesAtAge:
 
 # Cached, because a cohort asks for the same few thousand metrics and ages again and again.
 @lru_cache(maxsize=8192)
-def _centiles_at_age(by_age: Centiles, row: int, central_percent: float) -> _CentilesAtAge | None:
+def centiles_at_age(by_age: Centiles, row: int, central_percent: float) -> CentilesAtAge | None:
     percents, centiles = by_age._knots(row)
     if not len(percents):
         return None
-    at_zero, at_ceiling = by_age._tied_percents(row)
+    at_zero, at_ceiling = by_age.tied_percents(row)
     ties = [(0.0, at_zero / 2)] if at_zero and centiles[0] == 0 else []
     ties += (
         [(by_age.ceiling, 100 - at_ceiling / 2)]
@@ -234,7 +235,7 @@ def _centiles_at_age(by_age: Centiles, row: int, central_percent: float) -> _Cen
     shown = np.array([lower, upper, *_UNKNOWN, *_UNKNOWN])
     if by_age.limit_intervals is not None and limits == LIMITS_PERCENT:
         shown[2:] = by_age.limit_intervals[row]
-    return _CentilesAtAge(
+    return CentilesAtAge(
         centiles=centiles,
         z=scores_of(percents / 100),
         first_percent=percents[0],

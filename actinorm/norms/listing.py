@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actinorm.core.errors import OptionError
+from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles_parquet import INTERVAL_COLUMNS
 from actinorm.norms.reference import NOT_STATED, Reference
 
@@ -39,7 +40,9 @@ def about_table(reference: Reference) -> pd.DataFrame:
     cut_points = [
         f"{one.name}, from age {one.age_from_years}: {_plain(one.bounds)} "
         f"({one.channel}, per {one.epoch_s} s)"
-        for one in reference.protocol.cut_points
+        for one in (
+            reference.protocol.cut_points if isinstance(reference.protocol, Protocol) else ()
+        )
     ]
     rows = [
         *_overview(reference).items(),
@@ -47,8 +50,11 @@ def about_table(reference: Reference) -> pd.DataFrame:
         *((f"people: {sex}", count) for sex, count in about.people.items()),
         *(("left out", f"{count:,}: {reason}") for reason, count in about.excluded.items()),
         *(("caution", caution) for caution in about.cautions),
+        *([] if isinstance(reference.protocol, Protocol) else [("protocol", "ggir")]),
         *((f"protocol: {key}", value) for key, value in protocol.items() if key != "cut_points"),
         *(("protocol: cut_points", text) for text in cut_points),
+        *([("activity index", reference.index_parts)] if reference.index_parts else []),
+        *([("day-to-day variation", reference.day_to_day.source)] if reference.day_to_day else []),
         ("metric names", reference.metrics),
     ]
     return pd.DataFrame([(key, _plain(value)) for key, value in rows], columns=["field", "value"])

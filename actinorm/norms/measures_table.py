@@ -13,9 +13,17 @@ from actinorm.core.notices import Notice
 from actinorm.core.person import site_in
 from actinorm.io.tables.cells import spelling
 from actinorm.io.tables.people import People, SexCodes, TableOrPath, read_people, tidy_name
-from actinorm.measures.metrics import METRICS, metric_named
+from actinorm.measures.dictionary import NAMED, metric_named
 
-_SIGNED = ("skewness", "sleep_regularity_index", "cosinor_mesor", "dfa_alpha")
+_SIGNED = (
+    "skewness",
+    "sleep_regularity_index",
+    "cosinor_mesor",
+    "dfa_alpha",
+    "intensity_gradient",
+    "intensity_intercept",
+    "activity_index",
+)
 _HIGHEST_BY_UNIT = {"share": 1, "probability": 1, "0 or 1": 1, "min/day": 1_500, "clock hour": 24}
 _CODES_FOR_MISSING = (-9_999, -999, -99, 999, 9_999, 99_999)
 
@@ -74,7 +82,7 @@ def read_measures_table(
         table,
         sex_codes=sex_codes,
         weights=weights,
-        numeric=METRICS if only is None else only,
+        numeric=NAMED if only is None else only,
         others_as_text=only is not None,
     )
     if {"metric", "value"} <= {*people.texts, *people.numbers}:

@@ -5,10 +5,16 @@ from os import PathLike
 from pathlib import Path
 
 from actinorm.core.errors import InputError, MismatchError, OptionError
-from actinorm.norms.reference import SUFFIX, Reference, best_founded_first, read_reference
+from actinorm.norms.reference import SUFFIX, Reference, read_reference
 
 ReferenceOrName = Reference | str | PathLike[str]
 
+# In the order in which results are given. Each name ends in its wear site.
+SHIPPED = (
+    "nhanes-hip", "nhanes-wrist", "nhanes-raw-wrist", "nhanes-intensity-wrist",
+    "nhanes-sleep-wrist", "nhanes-rhythm-wrist", "nhanes-stability-wrist", "mmash-wrist",
+    "valladolid-wrist",
+)  # fmt: skip
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
@@ -29,11 +35,9 @@ def _shipped(name: str) -> Reference:
 
 
 def shipped_for(source: str, site: str) -> list[Reference]:
-    """The shipped references for a wear site, best founded first. Each name ends in its site."""
-    names = shipped_files()
-    if suited := [_shipped(name) for name in names if name.endswith(f"-{site}")]:
-        return best_founded_first(suited)
-    sites = " or the ".join(sorted({name.rpartition("-")[2] for name in names}))
+    if suited := [_shipped(name) for name in SHIPPED if name.endswith(f"-{site}")]:
+        return suited
+    sites = " or the ".join(sorted({name.rpartition("-")[2] for name in SHIPPED}))
     raise MismatchError(
         source,
         f"the device was worn at the {site}, and the shipped references are for the {sites}",

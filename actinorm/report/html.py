@@ -18,6 +18,7 @@ from matplotlib.lines import Line2D
 from actinorm import __version__
 from actinorm.core.errors import ActinormError
 from actinorm.io.stored.write import REPORT_SUFFIXES, atomic_file, check_output
+from actinorm.report import words
 from actinorm.report.figures import style
 from actinorm.report.figures.panels import Panel, panel_figure
 
@@ -77,13 +78,15 @@ def marker_image(series: int) -> Image:
 
 @cache
 def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("actinorm.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters |= {"sentence": words.message, "ordinal": words.ordinal}
+    return environment
 
 
 def check_destination(path: Path, recordings: Iterable[Path]) -> None:

@@ -2,10 +2,12 @@
 
 import math
 import re
-from datetime import datetime
+from datetime import date, datetime
 
 from actinorm.core.wording import for_this_interface
 from actinorm.measures.metrics import METRICS, descriptor_parts
+from actinorm.norms.comparing.person import Person
+from actinorm.norms.comparing.results import Placement
 from actinorm.norms.reference import NOT_STATED, About
 
 CLOCK_UNIT = METRICS["rest_onset_h"].unit
@@ -62,6 +64,33 @@ _TITLES = {
     "mims_per_day": "Daily activity (MIMS)",
     "mims_peak_1_min": "Most active minute (MIMS)",
     "mims_peak_30_min": "Top 30 minutes (MIMS)",
+    "activity_index": "Activity index",
+    "intensity_gradient": "Intensity gradient",
+    "verisense_steps_per_day": "Daily steps (Verisense)",
+    "verisense_steps_peak_1_min": "Steps in the fastest minute",
+    "verisense_steps_peak_30_min": "Steps a minute, top 30 minutes",
+    "mims_mid_min": "Middle intensity (MIMS)",
+    "mims_high_min": "High intensity (MIMS)",
+    "mims_mid_by_counts_min": "Middle intensity (from counts)",
+    "mims_high_by_counts_min": "High intensity (from counts)",
+    "hdcza_sleep_period_min": "Sleep period",
+    "hdcza_sleep_min": "Time asleep",
+    "hdcza_sleep_efficiency_percent": "Sleep efficiency",
+    "hdcza_wake_after_sleep_onset_min": "Time awake in the night",
+    "hdcza_sleep_onset_h": "Time of falling asleep",
+    "hdcza_sleep_end_h": "Time of waking",
+    "hdcza_sleep_midpoint_h": "Midpoint of sleep",
+    "hdcza_sleep_sd_min": "Variability of time asleep",
+    "hdcza_sleep_midpoint_sd_h": "Variability of the midpoint",
+    "enmo_m10_mg": "Most active 10 hours (M10)",
+    "enmo_m10_onset_h": "Start of the most active 10 h",
+    "enmo_l5_mg": "Least active 5 hours (L5)",
+    "enmo_l5_onset_h": "Start of the least active 5 h",
+    "enmo_relative_amplitude": "Day-night contrast (RA)",
+    "mims_interdaily_stability": "Day-to-day stability (IS)",
+    "mims_intradaily_variability": "Hour-to-hour variability (IV)",
+    "mims_interdaily_stability_by_counts": "Stability (IS, from counts)",
+    "mims_intradaily_variability_by_counts": "Variability (IV, from counts)",
     "steps_per_day": "Daily steps",
     "walking_min": "Walking time",
     "peak_1_min_cadence": "Peak 1-minute cadence",
@@ -75,6 +104,7 @@ _FEATURES = {
     "ctm": "Central tendency",
     "pairs": "Symbol pairs",
 }
+DOMAINS = {"activity": "Activity", "pattern": "Pattern", "sleep": "Sleep", "rhythm": "Daily rhythm"}
 SEGMENTS = {
     "day": "Whole day",
     "wake": "Awake",
@@ -118,6 +148,10 @@ def feature_family(feature: str) -> str:
     return "ctm" if feature.startswith("ctm_") else "pairs" if feature[1:].isdigit() else feature
 
 
+def person_title(person: Person) -> str:
+    return f"{person.sex}, {person.age_years} years, worn at the {person.site}"
+
+
 def reference_title(about: About) -> str:
     return f"{about.name} (provisional)" if about.provisional else about.name
 
@@ -151,15 +185,43 @@ def _rounded(value: float, digits: int) -> float:
     return float(number(value, digits).replace(",", "").replace("\N{MINUS SIGN}", "-"))
 
 
+def ordinal(percentile: float) -> str:
+    """Whole from the 3rd to the 97th. Further out, a decimal tells a value from the limit."""
+    text = f"{percentile:.0f}" if 3 <= percentile <= 97 else f"{round(percentile, 1):g}"
+    teen = text[-2:-1] == "1"
+    return text + ("th" if teen else {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th"))
+
+
 def percentile_text(percentile: float, beyond: bool) -> str:
-    if beyond:
-        return f"{'above' if percentile > 50 else 'below'} P{percentile:g}"
-    return f"P{percentile:.0f}" if 5 <= percentile <= 95 else f"P{round(percentile, 1):g}"
+    side = f"{'above' if percentile > 50 else 'below'} the " if beyond else ""
+    return side + ordinal(percentile)
+
+
+def at_percentile(percentile: float, beyond: bool) -> str:
+    """For a sentence: "at the 34th percentile", or "below the 1st percentile"."""
+    return f"{'' if beyond else 'at the '}{percentile_text(percentile, beyond)} percentile"
+
+
+def interval_text(low: float, high: float) -> str:
+    """An interval of percentiles, in whole ones. An end of 0 or 100 is open."""
+    if math.isnan(low):
+        return ""
+    first, last = (ordinal(min(max(round(end), 1), 99)) for end in (low, high))
+    if low == 0:
+        return "any" if high == 100 else f"{last} or lower"
+    return f"{first} or higher" if high == 100 else f"{first} to {last}"
+
+
+def amount(value: float, unit: str) -> str:
+    """A value with its unit, as a sentence gives it."""
+    if unit == CLOCK_UNIT:
+        return clock_text(value)
+    return duration(value) if unit == "min" else with_unit(number(value), unit)
 
 
 def with_unit(value: str, unit: str) -> str:
     """In a sentence, a plain number needs no name."""
-    plain = ("ratio", "probability", "share", "exponent", "index")
+    plain = ("ratio", "probability", "share", "exponent", "index", "z", "slope")
     return value if unit in plain else f"{value}{'' if unit == '%' else ' '}{unit}"
 
 
@@ -174,7 +236,7 @@ def duration(minutes: float) -> str:
     return f"{hours:,} h {rest_min} min" if rest_min else f"{hours:,} h"
 
 
-def day_text(time: datetime) -> str:
+def day_text(time: date) -> str:
     return f"{_WEEKDAYS[time.weekday()]} {time.day} {_MONTHS[time.month - 1]}"
 
 
@@ -184,6 +246,15 @@ def time_text(time: datetime) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def days_of(placement: Placement) -> str:
+    """How many days or nights lie behind a person's results, like "6 valid days"."""
+    return count(placement.days, "valid night" if "nights" in placement.counted_by else "valid day")
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def sentence(text: str) -> str:
@@ -196,7 +267,7 @@ def message(text: str) -> str:
     text = for_this_interface(text)
     text = re.sub(r"\b\w+_\w+\b", lambda m: f"“{_TITLES[m[0]]}”" if m[0] in _TITLES else m[0], text)
     # A reference's name keeps its case.
-    return sentence(text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() else text)
+    return sentence(capitalised(text) if text.partition(" ")[0].isalpha() else text)
 
 
 def shortened(text: str, most: int) -> str:

@@ -20,7 +20,10 @@ CHANNELS = {
     "angle": "actinorm.signals.angle",
     "mims": "actinorm.signals.mims.channel",
     "steps": "actinorm.signals.steps.channel",
+    "verisense": "actinorm.signals.steps.nhanes_channel",
 }
+# At slower rates, the Verisense counter misses many of the steps that it found in NHANES.
+SLOWEST_FOR_VERISENSE_HZ = 25
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,8 @@ START = "2024-03-04T12:00:00"
 # What a sensor reads is `true / SCALE - OFFSET_G`, so these undo its error.
 SCALE, OFFSET_G = np.array([1.02, 0.985, 1.01]), np.array([0.02, -0.03, 0.015])
 WALK_G = 0.6
+# Hours from noon: 23:00 to 07:00, 00:00 to 07:00, 22:00 to 07:00, and so on.
+NIGHTS_H = ((11, 19), (12, 19), (10, 19), (12, 20), (10, 18))
 
 
 def wrist_day(rate_hz, seed=0, asleep_h=(11, 19), walk_h=(3, 3.5), off_h=None):

@@ -8,6 +8,7 @@ import actinorm as an
 from actinorm.cli.compare import _show
 
 COLUMNS = "reference,metric,value,unit,percentile,z,lower,upper,flag"
+COLUMNS += ",percentile_low,percentile_high,domain,provisional"
 MAN = ("--age", 35, "--sex", "male", "--site", "hip")
 DAYS = np.tile(np.repeat([0, 50, 1000, 3000, 0], [420, 500, 300, 20, 200]), 4)
 
@@ -23,7 +24,7 @@ def table(tmp_path):
 def test_a_pipe_and_a_file_get_the_same_csv(cli, table, tmp_path):
     piped = cli("compare", table, *MAN)
     assert piped.exit_code == 0
-    assert piped.stdout.splitlines()[:2] == [COLUMNS, "nhanes-hip,valid_days,4,days,,,,,"]
+    assert piped.stdout.splitlines()[:2] == [COLUMNS, "nhanes-hip,valid_days,4,days,,,,,,,,,false"]
     assert "taken from the recording" not in piped.stderr
     assert cli("compare", table, *MAN, "-o", tmp_path / "out.csv").stdout == ""
     assert (tmp_path / "out.csv").read_text() == piped.stdout
@@ -48,19 +49,19 @@ def test_a_refusal_is_one_line_and_leaves_no_file(cli, table, tmp_path, options,
     assert not (tmp_path / "out.csv").exists()
 
 
-def test_the_terminal_layout_has_a_line_for_each_metric_in_80_columns(capsys, monkeypatch):
+def test_the_terminal_gives_the_first_page_in_80_columns(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     with pytest.warns(an.ActinormWarning):
         result = an.compare(an.Counts.from_array(DAYS, epoch_s=60), age=6, sex="m", site="hip")
     _show(result)
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].startswith("array: ")
-    first = lines.index("array: male, 6 years, hip, compared with nhanes-hip")
-    assert "outside the usual range for boys aged 6" in " ".join(lines[:first]).lower()
+    text = " ".join(" ".join(lines).split())
+    assert lines[0] == "array: male, 6 years, worn at the hip"
+    assert "unusual for boys aged 6: overall activity is very low" in text
+    assert "Activity Unusually low." in text
+    assert "Can the recording be trusted? With care. It has 4 valid days" in text
     assert max(map(len, lines)) <= 80
-    shown = {line.split()[0]: line for line in lines[first + 3 : first + 15]}
-    assert len(shown) == 12
-    assert "O----|-----  low" in shown["mvpa_min"]
+    assert len(lines) <= 32
 
 
 def test_a_real_file_with_the_low_frequency_extension(cli, data):

@@ -46,9 +46,12 @@ def test_each_person_gets_what_summarize_and_compare_give(manifest, tmp_path, do
     alone = an.summarize(path, age=21).set_index("metric")["value"]
     np.testing.assert_array_equal(subjects.loc["P01", alone.index].astype(float), alone)
     scores = cohort.scores.set_index("id").loc["P01"]
-    expected = an.compare(path, age=21, sex="male").table[: len(scores)]
-    assert (len(scores), list(scores)) == (18, list(expected))
+    expected = an.compare(path, age=21, sex="male").table
+    expected = expected[~expected["metric"].str.startswith("wake")]
+    assert (len(scores), list(scores)) == (19, list(expected))
     np.testing.assert_array_equal(scores["percentile"], expected["percentile"])
+    np.testing.assert_array_equal(scores["percentile_low"], expected["percentile_low"])
+    assert subjects.loc["P01", "verdict"] == an.compare(path, age=21, sex="male").verdict
     days = cohort.days[cohort.days["id"] == "P03"]
     assert days[["day", "wear_min"]].to_numpy().tolist() == [
         [f"2024-01-0{d}", 804] for d in range(1, 5)
@@ -155,7 +158,7 @@ def test_the_codes_follow_the_warnings_and_are_those_of_each_persons_notices(
     manifest.write_text("file,age,sex,note_codes\na.agd,30,F,x\nb.agd,,,y\np02.agd,30,F,z\n")
     said = cli("cohort", manifest, "-o", tmp_path / "out").stderr
     subjects = an.Cohort(tmp_path / "out").subjects
-    assert list(subjects)[-7:-3] == ["warnings", "warning_codes", "note_codes", "mims_per_day"]
+    assert list(subjects)[-9:-5] == ["warnings", "warning_codes", "note_codes", "mims_per_day"]
     assert subjects["manifest_note_codes"].tolist() == list("xyz")
     warnings, notes = (subjects[name].map(codes_in) for name in ("warning_codes", "note_codes"))
     assert warnings.map(len).tolist() == [len(one.split(" | ")) for one in subjects["warnings"]]

@@ -30,7 +30,8 @@ OFFERED = {
     "Epochs": "to_frame channels epoch_s start metadata",
     "Metadata": "source format device serial site sex age_years notes warnings",
     "Notice": "code level source facts to_dict",
-    "Comparison": "table details notes warnings plot to_html",
+    "Comparison": "table details verdict domains notes warnings plot to_html",
+    "Change": "table notes warnings to_html",
     "Steps": "table days bouts total times_s notes warnings",
     "Timeline": "table totals days notes warnings",
     "Alignment": "table lag_s end_lag_s drift_ppm correlation same_site notes warnings",
@@ -88,6 +89,7 @@ def results():
     walk = an.Acceleration.from_array(gait.walk(130, 25), rate_hz=25)
     people = pd.DataFrame({"age": range(20, 60), "sex": "F", "mvpa_min": 20})
     compared, steps = an.compare(week, age=30, sex="f"), an.count_steps(walk)
+    changed = an.change(week, week, age=30, sex="f")
     timeline = an.predict_activities(walk)
     evaluation = an.evaluate_exercises(motions.exercise_manifest(2), method="nb", shuffles=0)
     alignment = an.align_devices(*pair(1))
@@ -107,6 +109,8 @@ def results():
         "summarize by day": an.summarize(week, by="day"),
         "compare": compared.table,
         "compare details": compared.details,
+        "compare domains": compared.domains,
+        "change": changed.table,
         "reference score": an.percentiles(people, reference="nhanes-hip"),
         "reference verify": an.verify_reference(people, reference="nhanes-hip"),
         "device align": alignment.table,
@@ -134,7 +138,7 @@ def results():
     reference = cohort.references["nhanes-hip"]
     model = an.fit_exercises(motions.exercise_manifest(2), method="nb")
     records = walk, week, week.metadata, compared.notes[0], cohort, reference, reference.about
-    found = an.to_epochs(week), compared, steps, timeline, alignment, evaluation, tested
+    found = an.to_epochs(week), compared, changed, steps, timeline, alignment, evaluation, tested
     for result in (*records, *found, model, device, device.validation):
         yield from members(result)
 

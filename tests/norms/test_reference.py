@@ -96,10 +96,11 @@ def test_a_version_1_file_is_used_under_its_own_protocol(stored):
     with pytest.warns(an.ActinormWarning):
         result = an.compare(counts, age=30, sex="f", reference=stored())
     assert result.table["metric"].tolist() == ["valid_days", "mvpa_min"]
-    assert result.table.iloc[1].tolist() == [
+    assert result.table.iloc[1, :9].tolist() == [
         *("toy", "mvpa_min", 70, "min/day"),
         *(50, 0, 10, 90, "normal"),
     ]
+    assert result.table[["percentile_low", "percentile_high"]].isna().all(axis=None)
     assert facts(result.warnings, "reference-caution") == {
         "reference": "toy",
         "caution": "it is made up",
@@ -152,7 +153,8 @@ def test_later_additions_that_change_no_number_are_ignored(stored):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda header: header.update(format_version=2),
+        lambda header: header.update(format_version=3),
+        lambda header: header.update(protocol_kind="another"),
         lambda header: header["protocol"].update(weekend_days=1),
         lambda header: header["protocol"].update(epoch_s=15),
         lambda header: header["protocol"]["wear"].update(rule="another"),

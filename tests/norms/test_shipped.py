@@ -1,19 +1,37 @@
 """The shipped references: what must hold of them, outside checks, and that the code builds them."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from actinorm.measures.metrics import descriptor_parts, metric_named
-from actinorm.norms.shipped import load_reference, shipped_files
-from reference_data import nhanes_hip, nhanes_wrist, one_day_wrist, survey
+from actinorm.measures.dictionary import metric_named
+from actinorm.measures.metrics import descriptor_parts
+from actinorm.norms.shipped import SHIPPED, load_reference, shipped_files
+from reference_data import (
+    build,
+    nhanes_hip,
+    nhanes_intensity_wrist,
+    nhanes_nights,
+    nhanes_raw_wrist,
+    nhanes_stability_wrist,
+    nhanes_wrist,
+    one_day_wrist,
+    survey,
+)
+from validation import wrist_references
 from validation.references import MovingWindow, adult_summary, wrist_differences
 
 PROTOCOLS = {
     "nhanes-hip": nhanes_hip.PROTOCOL,
     "nhanes-wrist": nhanes_wrist.PROTOCOL,
+    "nhanes-raw-wrist": nhanes_raw_wrist.PROTOCOL,
+    "nhanes-intensity-wrist": nhanes_intensity_wrist.PROTOCOL,
+    "nhanes-sleep-wrist": nhanes_nights.PROTOCOL,
+    "nhanes-rhythm-wrist": nhanes_nights.PROTOCOL,
+    "nhanes-stability-wrist": nhanes_stability_wrist.PROTOCOL,
     "mmash-wrist": one_day_wrist.PROTOCOL,
     "valladolid-wrist": one_day_wrist.PROTOCOL,
 }
@@ -27,9 +45,9 @@ def assert_same_centiles(rebuilt, name):
         )
 
 
-def test_the_four_are_under_10_mb_together():
+def test_the_files_are_under_10_mb_together():
     files = shipped_files()
-    assert files.keys() == PROTOCOLS.keys()
+    assert files.keys() == PROTOCOLS.keys() == set(SHIPPED)
     assert sum(file.stat().st_size for file in files.values()) < 10_000_000
 
 
@@ -50,7 +68,7 @@ def test_the_ages_covered(name, ages):
 
 
 def test_the_hip_has_nothing_of_the_night():
-    metrics = {metric for metric, _ in load_reference("nhanes-hip").centiles}
+    metrics = set(load_reference("nhanes-hip").metrics)
     assert metrics == {*nhanes_hip.MEASURES, *nhanes_hip.DESCRIPTORS}
     assert {parts[0][:4] for parts in map(descriptor_parts, metrics) if parts} == {"wake"}
 
@@ -134,6 +152,45 @@ def test_the_nhanes_files_are_what_the_code_builds(data, source, name, metrics):
     assert_same_centiles(
         survey.fit_sample(sample, metrics, source.PROTOCOL, source.AGES_YEARS), name
     )
+
+
+@pytest.mark.parametrize("name", [name for name in SHIPPED if re.fullmatch("nhanes.*wrist", name)])
+def test_the_wrist_files_are_what_the_code_builds(data, name):
+    rebuilt, shipped = build.BUILDERS[name](data / "population"), load_reference(name)
+    assert (rebuilt.about, rebuilt.average_days) == (shipped.about, shipped.average_days)
+    assert_same_centiles(rebuilt.centiles, name)
+    for metric in (*shipped.metrics, "activity_index"):
+        ours, theirs = rebuilt.variation(metric), shipped.variation(metric)
+        assert (ours is None) == (theirs is None)
+        if ours:
+            np.testing.assert_allclose(ours.change_sd_z, theirs.change_sd_z, rtol=0.02)
+
+
+def test_the_weak_references_are_provisional_and_say_why():
+    for name, reason in (
+        ("nhanes-sleep-wrist", "inferred"),
+        ("nhanes-rhythm-wrist", "sensor's noise"),
+        ("nhanes-stability-wrist", "transcribed by a model"),
+    ):
+        about = load_reference(name).about
+        assert about.provisional
+        assert reason in " ".join(about.cautions)
+
+
+def test_no_wrist_metric_is_in_two_of_the_nhanes_references():
+    names = [name for name in SHIPPED if re.fullmatch("nhanes.*wrist", name)]
+    metrics = [metric for name in names for metric in load_reference(name).metrics]
+    assert len(metrics) == len(set(metrics)) >= 20
+    assert load_reference("nhanes-wrist").metrics == list(nhanes_wrist.MEASURES)
+
+
+def test_mims_medians_are_on_average_within_3_percent_of_belcher(data):
+    assert wrist_references.against_belcher(data / "population")["X50"].abs().mean() < 3
+
+
+def test_childrens_sleep_period_is_on_average_within_15_minutes_of_jaffe(data):
+    # This is the mean difference. docs/validation.md also gives the mean size of the differences.
+    assert abs(wrist_references.against_jaffe(data / "population")["p50"].mean()) < 15
 
 
 def test_the_mmash_file_is_what_the_code_builds(data):

@@ -12,6 +12,7 @@ import actinorm as an
 MARKUP = '<img src=x onerror="alert(1)"><script>alert(2)</script>&amp; {{ 7 * 7 }}'
 # A4 less the page's margins.
 PRINT_WIDTH_PX = round((210 - 27) / 25.4 * 96)
+PRINT_HEIGHT_PX = round((297 - 30) / 25.4 * 96)
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 # Wide figures and grids may scroll within their own box on a phone, and nowhere else.
 OVERFLOWING = """mayScroll => [...document.body.querySelectorAll('*')]
@@ -77,10 +78,10 @@ def opened(browser, tmp_path):
 
 def test_the_example_prints_on_a_few_pages_of_a4(toy, opened, example_week):
     page = opened(toy.compare_shipped(example_week, age=35, sex="female"))
-    assert "Against women aged 35 in nhanes-hip" in page.inner_text("#summary")
+    assert "within the usual range for women aged 35" in page.inner_text("#summary")
     pdf = page.pdf(prefer_css_page_size=True)
     sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
-    assert 3 <= len(sizes) <= 7
+    assert 3 <= len(sizes) <= 8
     assert np.array(sizes, dtype=float) == pytest.approx(np.array([[595, 842]] * len(sizes)), abs=1)
 
 
@@ -116,15 +117,28 @@ def test_a_real_hip_week(toy, opened, data):
         expected = rows.loc[row.get_attribute("data-metric")]
         value, *_, verdict = row.locator("td").all_text_contents()
         assert float(value.replace(",", "")) == pytest.approx(expected["value"], rel=0.005)
-        assert verdict.endswith(expected["flag"])
+        assert verdict.endswith(expected["flag"].replace("normal", "usual"))
     assert page.locator("#centiles tr[data-metric]").count() >= 8
 
 
 def test_a_real_wrist_week(toy, opened, data):
     week = data / "devices/actilife_csv/721431sec.csv.gz"
     page = opened(toy.compare_shipped(week, site="wrist"))
-    assert page.locator("#summary .lead").all_inner_texts() == [
-        "Against men aged 30 in nhanes-wrist",
-        "Against 22 men aged 20 to 40 in mmash-wrist provisional",
-        "Against 436 people aged 16 to 66 in valladolid-wrist",
+    assert page.locator("#boxplots h3").all_inner_texts() == [
+        *("nhanes-wrist", "nhanes-intensity-wrist", "mmash-wrist provisional", "valladolid-wrist")
     ]
+    assert "The raw file would add norms for MIMS, steps, sleep" in page.inner_text("#summary")
+
+
+def test_the_first_page_of_a_raw_wrist_fits_on_one_sheet(opened, raw_wrist_comparison):
+    first = opened(raw_wrist_comparison).locator("#summary").bounding_box()
+    assert first["y"] + first["height"] < PRINT_HEIGHT_PX
+
+
+def test_a_change_keeps_users_text_as_text(toy, opened):
+    before, after = (toy.recording(toy.days(4) // n, f"<b onclick='x'>{n}") for n in (1, 3))
+    with pytest.warns(an.ActinormWarning):
+        page = opened(an.change(before, after, age=40, sex="f", site="hip"))
+    assert "Overall activity fell" in page.inner_text(".answer")
+    assert "days within a week" in page.inner_text("#summary")
+    assert page.locator("[onclick]").count() == 0

@@ -14,7 +14,7 @@ BETWEEN_CODES = ","
 
 class Column(NamedTuple):
     name: str
-    type: Literal["text", "number", "whole"]
+    type: Literal["text", "number", "whole", "yes or no"]
     unit: str
     meaning: str
 
@@ -42,6 +42,10 @@ _NOTICES = [
     _text("warning_codes", "The permanent code of each of those warnings, separated by commas"),
     _text("note_codes", "The permanent codes of what was inferred, separated by commas"),
 ]
+_VERDICT = [
+    _text("verdict", "usual, unusual or unknown, by the leading measure of each domain"),
+    _text("unusual_domains", "The domains that stand out, separated by commas"),
+]
 _MANIFEST_MEANINGS = {
     "weight": "The survey's sampling weight",
     "stratum": "The survey's stratum",
@@ -58,6 +62,10 @@ _SCORES = [
     Column("lower", "number", "see unit", "The lower limit of the central share of people"),
     Column("upper", "number", "see unit", "The upper limit"),
     _text("flag", "low, normal or high against the limits; empty if that cannot be told"),
+    Column("percentile_low", "number", "%", "The lower end of the usual level's 90% interval"),
+    Column("percentile_high", "number", "%", "The upper end; both are empty without evidence"),
+    _text("domain", "activity, pattern, sleep or rhythm; empty for bookkeeping such as wear time"),
+    Column("provisional", "yes or no", "", "Whether the reference is too weak to be a norm"),
 ]
 _PROFILES = [
     Column("hour", "whole", "clock hour", "The hour of the local day, from 0 to 23"),
@@ -75,7 +83,7 @@ _FAILURES = [_text("cause", "Why it could not be used"), _text("remedy", "What t
 
 _RESERVED_NAMES = {
     *METRICS,
-    *(c.name for c in (_ID, _FILE, *_PERSON, *_STATUS, _BMI_GROUP, *_NOTICES)),
+    *(c.name for c in (_ID, _FILE, *_PERSON, *_STATUS, _BMI_GROUP, *_NOTICES, *_VERDICT)),
 }
 
 
@@ -105,7 +113,17 @@ def columns_of(people_list: PeopleList, *, steps: bool, ggir: bool) -> dict[str,
     later = [column for column in of_people if column.name in MIMS]
     of_people = [column for column in of_people if column not in later]
     return {
-        "subjects": [_ID, _FILE, *_PERSON, *carried, *_STATUS, *of_people, *_NOTICES, *later],
+        "subjects": [
+            _ID,
+            _FILE,
+            *_PERSON,
+            *carried,
+            *_STATUS,
+            *of_people,
+            *_NOTICES,
+            *later,
+            *_VERDICT,
+        ],
         "scores": [_ID, *_SCORES],
         "days": [_ID, day, *_metrics(names("day", steps=steps), definitions)],
         "profiles": [_ID, *(_ENMO_PROFILES if ggir else _PROFILES)],

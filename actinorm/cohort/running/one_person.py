@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, cast
 
 from actinorm import __version__
+from actinorm.cohort.running.data_dictionary import BETWEEN_CODES
 from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.cohort.running.person_measures import by_counts, like_ggir
 from actinorm.core import clock, errors
@@ -16,11 +17,13 @@ from actinorm.core.person import age_in, conflict, is_placeholder_birth, parse_s
 from actinorm.core.records import Acceleration, Counts, Epochs, Metadata, Recording
 from actinorm.core.threads import limited_to_one_thread
 from actinorm.devices.reading import open_recording, samples_or_counts
+from actinorm.measures.decoding import Decoded, Needs
 from actinorm.measures.metrics import descriptor_parts
+from actinorm.measures.protocol import Protocol
 from actinorm.measures.settings import Settings
-from actinorm.norms.comparing.compare import compare_one, usable_protocols
+from actinorm.norms.comparing.compare import compare_one, needs_for
 from actinorm.norms.comparing.person import Person, identify
-from actinorm.norms.comparing.results import COLUMNS
+from actinorm.norms.comparing.results import COLUMNS, PersonResults
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_for
 
@@ -85,21 +88,17 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
     recording = replace(recording, metadata=metadata)
     settings = cast(Settings, run.settings | {"diary": person.diary})
     candidates = _candidate_references(recording, run)
-    others = []
+    needs = Needs()
     if not isinstance(candidates, str):
-        others = usable_protocols(samples_or_counts(recording), *candidates)
-    measured = (like_ggir if run.ggir else by_counts)(recording, settings, others, run.steps)
-    scores: dict[str, list[Any]] | str = candidates if isinstance(candidates, str) else {}
-    of_scoring: tuple[Notice, ...] = ()
-    if measured.epochs and not isinstance(candidates, str):
-        scores, of_scoring = _scores(
-            samples_or_counts(recording), measured.epochs, *candidates, run.central_percent
-        )
+        needs = needs_for(samples_or_counts(recording), *candidates)
+    measured = (like_ggir if run.ggir else by_counts)(recording, settings, needs, run.steps)
+    results = _compared(recording, measured.decoded, candidates, run.central_percent)
+    scored = None if isinstance(results, str) else results
     notices = [
         # By now the manifest's age is on the recording, and seems to have been taken from there.
         *(one for one in measured.notices if one.code != "taken-from-recording"),
         *of_manifest,
-        *of_scoring,
+        *(scored.notices if scored else ()),
     ]
     status = {
         "age": metadata.age_years,
@@ -108,12 +107,15 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
         "count_unit": measured.unit,
         "cutpoints": measured.cut_points,
         "excluded": measured.excluded,
-        "not_scored": scores if isinstance(scores, str) else None,
+        "not_scored": None if scored else results,
+        "verdict": scored.verdict if scored else "unknown",
+        "unusual_domains": scored
+        and (BETWEEN_CODES.join(one.domain for one in scored.domains if one.stands_out) or None),
     }
     by_day = {name: values.astype(float) for name, values in measured.by_day.items()}
     return {
         "subjects": status | {name: _nan_as_none(one) for name, one in measured.values.items()},
-        "scores": {} if isinstance(scores, str) else scores,
+        "scores": _score_columns(scored) if scored else {},
         "days": {"day": [*map(str, measured.days)], **_as_lists(by_day)},
         "profiles": _as_lists(measured.profile),
         "notices": [notice.to_dict() for notice in about(metadata.source, notices)],
@@ -171,7 +173,7 @@ def _with_manifest_facts(
 @lru_cache(maxsize=16)
 def _reference(name: str, descriptors: bool) -> Reference:
     reference = load_reference(name)
-    if descriptors:
+    if descriptors or not isinstance(reference.protocol, Protocol):
         return reference
     return replace(
         reference,
@@ -200,23 +202,26 @@ def _candidate_references(
     return person, [one for one in references if one.centiles or one.spreads]
 
 
-def _scores(
-    recording: Recording,
-    epochs: Epochs,
-    person: Person,
-    references: list[Reference],
+def _compared(
+    recording: Recording | Epochs,
+    decoded: Decoded | None,
+    candidates: tuple[Person, list[Reference]] | str,
     central_percent: float,
-) -> tuple[dict[str, list[Any]] | str, tuple[Notice, ...]]:
-    """The columns of the person's scores, or the reason why there are none; and the notices."""
+) -> PersonResults | str:
+    """The person's results, or the reason why there are none."""
+    if isinstance(candidates, str) or decoded is None:
+        return str(candidates)
     try:
-        compared = compare_one(
-            recording, epochs, person, references, central_percent, all_needed=False
+        return compare_one(
+            samples_or_counts(recording), decoded, *candidates, central_percent, all_needed=False
         )
     except ActinormError as refusal:
-        return refusal.cause, ()
-    rows = [row for placement in compared.placements for row in placement.records]
-    columns = {name: [_nan_as_none(row.get(name)) for row in rows] for name in COLUMNS}
-    return columns, compared.notices
+        return refusal.cause
+
+
+def _score_columns(results: PersonResults) -> dict[str, list[Any]]:
+    rows = [row for placement in results.placements for row in placement.records]
+    return {name: [_nan_as_none(row.get(name)) for row in rows] for name in COLUMNS}
 
 
 def _nan_as_none(value: object) -> object:

@@ -1,35 +1,34 @@
 """One person's measures under either protocol, in the one form that a cohort's tables take."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
 from actinorm.core.records import Epochs, Recording
-from actinorm.measures.apply_protocol import Scored, epochs_for, fullest_channel
-from actinorm.measures.clock_minutes import wall_minutes
-from actinorm.measures.ggir.apply_protocol import GgirScored, score_like_ggir
+from actinorm.measures.apply_protocol import Scored, fullest_channel
+from actinorm.measures.decoding import Decoded, Needs, decode
+from actinorm.measures.ggir.apply_protocol import GGIR_TASK, score_like_ggir
 from actinorm.measures.ggir.metrics import ENMO_UNIT
-from actinorm.measures.ggir.protocol import ggir_protocol
-from actinorm.measures.ggir.summary import GgirSummary, calendar_of, summarize_like_ggir
+from actinorm.measures.ggir.protocol import GgirProtocol, ggir_protocol
+from actinorm.measures.ggir.summary import summarize_like_ggir
+from actinorm.measures.hourly import Hours, hourly_enmo, hourly_means
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.sensor_faults import FAULTY_SENSOR, sensor_fault
 from actinorm.measures.settings import Settings, settle
 from actinorm.measures.summary import summarize_scored, summary_warnings
 from actinorm.measures.tables import day_values
 from actinorm.scoring.published_cut_points import caveat
+from actinorm.signals.ggir.two_passes import require_suitable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PersonMeasures:
-    """`epochs` has the channels that the references need, if the recording can give any."""
+    """`decoded` has what the references need, unless the recording is a table of ENMO or MIMS."""
 
-    epochs: Epochs | None
+    decoded: Decoded | None
     unit: str
     cut_points: str | None
     excluded: str | None
@@ -41,9 +40,9 @@ class PersonMeasures:
 
 
 def by_counts(
-    recording: Recording | Epochs, settings: Settings, others: Sequence[Protocol], steps: bool
+    recording: Recording | Epochs, settings: Settings, needs: Needs, steps: bool
 ) -> PersonMeasures:
-    """`others` are the references' protocols, whose channels come from the same decoding."""
+    """`needs` are those of the references, whose channels come from the same decoding."""
     if isinstance(recording, Epochs):
         raise MismatchError(
             recording.metadata.source,
@@ -51,13 +50,13 @@ def by_counts(
             'run such files as a cohort of their own, with `protocol="ggir"`',
         )
     settled = settle(recording, settings, intensity=True)
-    epochs = epochs_for(recording, [settled.protocol, *others], steps=steps, mims=True)
-    scored = settled.score(epochs)
+    decoded = decode(recording, replace(_with(settled.protocol, needs, steps), mims=True))
+    scored = settled.score(decoded.epochs)
     summary = summarize_scored(scored, steps=steps)
     bounds, (days, by_day) = scored.protocol.cut_points, day_values(scored, summary.days)
     too_few = _too_few_days(summary.values, scored.protocol.fewest_valid_days)
     return PersonMeasures(
-        epochs=epochs,
+        decoded=decoded,
         unit=scored.protocol.unit,
         cut_points=bounds[0].name if bounds else None,
         excluded=FAULTY_SENSOR if sensor_fault(scored) else too_few,
@@ -74,22 +73,31 @@ def by_counts(
 
 
 def like_ggir(
-    recording: Recording | Epochs, settings: Settings, others: Sequence[Protocol], steps: bool
+    recording: Recording | Epochs, settings: Settings, needs: Needs, steps: bool
 ) -> PersonMeasures:
     protocol = ggir_protocol(settings, recording.metadata.site)
-    scored = score_like_ggir(recording, protocol, references=others, steps=steps)
+    if isinstance(recording, Epochs):
+        decoded, scored = None, score_like_ggir(recording, protocol, steps=steps)
+    else:
+        require_suitable(recording, GGIR_TASK)
+        decoded = decode(recording, _with(protocol, needs, steps))
+        scored = decoded.like_ggir(protocol)
     summary = summarize_like_ggir(scored)
     return PersonMeasures(
-        epochs=scored.others,
+        decoded=decoded,
         unit=ENMO_UNIT,
         cut_points=protocol.bounds_text,
         excluded=_too_few_days(summary.values, protocol.fewest_valid_days),
         values=summary.values,
         days=summary.days,
         by_day=summary.by_day,
-        profile=_hourly_enmo(scored, summary),
+        profile=_profile("enmo", "enmo_mg", hourly_enmo(scored, summary)),
         notices=[*scored.notices, *summary.warnings],
     )
+
+
+def _with(protocol: Protocol | GgirProtocol, needs: Needs, steps: bool) -> Needs:
+    return replace(needs, protocols=(protocol, *needs.protocols), steps=steps or needs.steps)
 
 
 def _too_few_days(values: dict[str, float], fewest: int) -> str | None:
@@ -97,34 +105,18 @@ def _too_few_days(values: dict[str, float], fewest: int) -> str | None:
 
 
 def _hourly_counts(scored: Scored) -> dict[str, Any]:
-    """Mean counts in each hour of the local clock, over the worn minutes of valid days."""
-    labels = scored.labels
-    minutes = labels.minutes
-    used = labels.worn & labels.valid_days[labels.day_of_minutes()]
-    if minutes.start is None or not used.any():
-        return {}
+    minutes = scored.labels.minutes
     at_hip = scored.protocol.site == "hip" and minutes.has_channel("axis1")
     channel = "axis1" if at_hip else fullest_channel(minutes)
-    hour = wall_minutes(minutes.start, len(minutes)) // 60 % 24
-    return _profile(channel, "counts_per_minute", hour[used], minutes.channel(channel)[used], 1)
+    return _profile(channel, "counts_per_minute", hourly_means(scored, channel))
 
 
-def _hourly_enmo(scored: GgirScored, summary: GgirSummary) -> dict[str, Any]:
-    calendar = calendar_of(scored)
-    used = ~scored.invalid & (summary.by_day["valid_day"][calendar.day] > 0)
-    if "enmo_mg" not in scored.epochs.channels or not used.any():
+def _profile(channel: str, column: str, hours: Hours | None) -> dict[str, Any]:
+    if hours is None:
         return {}
-    hour, enmo_mg = calendar.place * 24 // calendar.per_day, scored.epochs.channels["enmo_mg"]
-    return _profile("enmo", "enmo_mg", hour[used], enmo_mg[used], scored.per_minute)
-
-
-def _profile(
-    channel: str, column: str, hour: NDArray[Any], values: Floats, per_minute: int
-) -> dict[str, Any]:
-    worn = np.bincount(hour, minlength=24)
     return {
         "hour": np.arange(24),
         "channel": np.full(24, channel),
-        column: np.bincount(hour, values, 24) / np.where(worn, worn, np.nan),
-        "worn_min": worn // per_minute,
+        column: hours.means,
+        "worn_min": hours.worn_min,
     }

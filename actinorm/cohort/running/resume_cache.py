@@ -15,7 +15,7 @@ from actinorm.io.tables.manifest import Data
 from actinorm.norms.shipped import shipped_files
 
 # Raise this whenever a `Result` changes shape. Results of another shape are then computed again.
-_RESULT_LAYOUT = 3
+_RESULT_LAYOUT = 4
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from actinorm.core.wording import for_this_interface
 from actinorm.io.stored.write import atomic_file, write_csv
 
 _PEOPLE_AT_A_TIME = 500
+_TYPES = {"text": pa.string(), "number": pa.float64(), "whole": pa.int64(), "yes or no": pa.bool_()}
 
 
 def write_tables(
@@ -81,8 +82,7 @@ class _Writer:
     """One table's two files. The files appear when the stack closes without an error."""
 
     def __init__(self, stack: ExitStack, folder: Path, name: str, columns: list[Column]) -> None:
-        kinds = {"text": pa.string(), "number": pa.float64(), "whole": pa.int64()}
-        self._schema = pa.schema([(column.name, kinds[column.type]) for column in columns])
+        self._schema = pa.schema([(column.name, _TYPES[column.type]) for column in columns])
         self._pending: dict[str, list[Any]] = {column.name: [] for column in columns}
         self._csv = stack.enter_context(atomic_file(folder / f"{name}.csv"))
         parquet = stack.enter_context(atomic_file(folder / f"{name}.parquet"))

@@ -20,6 +20,7 @@ from actinorm.cohort.statistics.inclusion_and_groups import (
     headline_measures,
     sample_of,
 )
+from actinorm.norms.fitting.survey_weights import quantiles
 
 MEASURE_COLUMNS = ("metric", "unit", "site", "count_unit", "cutpoints")
 MEAN_COLUMNS = (
@@ -129,5 +130,5 @@ def _described(sample: Sample, measure: Measure, rows: survey.Indices) -> tuple[
         len(rows),
         *astuple(survey.mean(sample.design, rows, values)),
         survey.standard_deviation(values, weight),
-        *survey.quantiles(values, weight, [25, 50, 75]),
+        *quantiles(values, weight, [25, 50, 75]),
     )

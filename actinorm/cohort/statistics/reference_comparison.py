@@ -9,8 +9,9 @@ from actinorm.cohort.statistics import survey
 from actinorm.cohort.statistics.inclusion_and_groups import Sample, number_column
 from actinorm.cohort.statistics.survey import Design, Estimate, Indices
 from actinorm.core.arrays import Flags, Floats
-from actinorm.measures.metrics import METRICS, headlines_among
+from actinorm.measures.dictionary import NAMED, headlines_among
 from actinorm.norms.centiles import FLAGS, Centiles
+from actinorm.norms.fitting.survey_weights import quantiles
 from actinorm.norms.reference import Reference
 
 SCORE_COLUMNS = ["id", "reference", "metric", "value", "z", "flag"]
@@ -63,7 +64,7 @@ def headline_scores(
 ) -> list[MetricScores]:
     """The headline metrics, or else the first named ones. Not times of day, which have no mean."""
     offered = {metric for metric, _ in reference.centiles} & set(scores["metric"].unique())
-    named = [name for name, one in METRICS.items() if name in offered and one.unit != "clock hour"]
+    named = [name for name, one in NAMED.items() if name in offered and one.unit != "clock hour"]
     chosen = headlines_among(named)
     found = (
         _metric_scores(sample, reference, name, scores[scores["metric"] == name]) for name in chosen
@@ -134,6 +135,6 @@ def matched_centiles(design: Design, parts: list[MetricScores], percents: Floats
     for part in parts:
         shares = np.bincount(part.cell, design.weight[part.rows], minlength=len(cells))
         weight = np.asarray(shares[cell_of_value], dtype=np.float64)
-        mixed = survey.quantiles(values[weight > 0], weight[weight > 0], percents)
+        mixed = quantiles(values[weight > 0], weight[weight > 0], percents)
         found.append(np.where(np.array(supported)[shares > 0].all(axis=0), mixed, np.nan))
     return np.array(found)

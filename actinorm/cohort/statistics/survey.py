@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.special import betaincinv, stdtrit
 
 from actinorm.core.arrays import Flags, Floats
@@ -148,14 +148,3 @@ def standard_deviation(values: Floats, weight: Floats) -> float:
         return 0.0
     squares = (values - np.average(values, weights=weight)) ** 2
     return math.sqrt(np.average(squares, weights=weight) * people / (people - 1))
-
-
-def quantiles(values: Floats, weight: Floats, percents: ArrayLike) -> Floats:
-    """The first value at which the weight reaches each percent; midway where it does so exactly."""
-    wanted = np.asarray(percents, dtype=np.float64) / 100
-    if not len(values):
-        return np.full(wanted.shape, np.nan)
-    order = np.argsort(values, kind="stable")
-    reached = np.cumsum(weight[order]) / weight.sum()
-    either_side = np.searchsorted(reached, [wanted - 1e-10, wanted + 1e-10])
-    return np.asarray(values[order[either_side.clip(max=len(values) - 1)]].mean(axis=0))

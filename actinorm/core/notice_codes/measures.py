@@ -53,6 +53,10 @@ NOTES = {
 }
 
 WARNINGS = {
+    "site-doubted": (
+        "The counts look like those of the {likely_site}, but the wear site is given as the "
+        "{site}. Check `site=...`. At the wrong site, percentiles of activity are far too {effect}."
+    ),
     "epochs-very-long": (
         _NO_SINGLE_MINUTES + " Wear and rest have not been validated for epochs over 5 minutes."
     ),

@@ -11,7 +11,10 @@ _MODELS_DIFFER = (
     "The people in " + _REFERENCES + " wore the {reference_devices}. Models and generations of "
     "device differ, most of all in sedentary time and light activity."
 )
-_FEWER_DAYS = "Fewer days vary more, so extreme percentiles occur too often."
+_WITHIN_A_WEEK = (
+    "Change is judged against the variation of days within a week. Over months, seasons and "
+    "circumstances add to that, so change is flagged more often than 1 time in 20."
+)
 _ROWS_WITHOUT_RESULT = "{rows:,} {rows:row has/rows have} no result, because "
 
 NOTES = {
@@ -25,9 +28,32 @@ NOTES = {
         "This recording has no {channel_name} counts, so it could not be compared with the "
         "{reference} reference."
     ),
+    "reference-not-used-raw": (
+        "This file has only counts. The raw file would add norms for {measures}."
+    ),
+    "reference-steps-too-slow": (
+        "Steps were not compared, because the recording has {rate_hz:.3g} samples a second. The "
+        "reference's step counter needs {least_hz} or more."
+    ),
     "reference-measures-absent": (
         "The {reference} reference has {measures:,} {measures:measure/measures}, of which "
         "{absent:,} could not be computed from this recording."
+    ),
+    # Change between two recordings.
+    "change-allows-for-ageing": (
+        "The person is taken to be {before_years} at the first recording and {after_years} at the "
+        "second. Each is compared with people of that age."
+    ),
+    "change-within-week-variation": _WITHIN_A_WEEK,
+    "change-variation-unknown": (
+        "{measures:,} {measures:measure has/measures have} no verdict on change, because "
+        + _REFERENCES
+        + " {references:does/do} not say how much {measures:it varies/they vary} from day to day."
+    ),
+    # Importing a published table.
+    "import-parameters-used": (
+        "The table's {law} parameters give its printed centiles within {misfit_percent:.2g}%. They "
+        "were used for the centiles that are not printed."
     ),
     # Scoring a table of measures.
     "scores-protocol-assumed": (
@@ -36,6 +62,11 @@ NOTES = {
     ),
     "scores-people-excluded": (
         "{people:,} {people:person was/people were} left out, because the cohort excludes them."
+    ),
+    "scores-few-days": (
+        "{rows:,} {rows:row has/rows have} fewer than the {needed_days} valid days that the "
+        "{reference} reference required, and {rows:was/were} compared with what so few days look "
+        "like."
     ),
     "scores-values-missing": "{values:,} {values:value is/values are} missing.",
     "scores-are-bounds": (
@@ -84,7 +115,13 @@ WARNINGS = {
     ),
     "reference-needs-more-days": (
         "The recording has only {valid_days} valid {valid_days:day/days}, and the {reference} "
-        "reference required {needed_days}. " + _FEWER_DAYS
+        "reference required {needed_days}. Fewer days vary more. For some measures the reference "
+        "cannot allow for that, so their percentiles are extreme too often."
+    ),
+    "reference-few-days": (
+        "The recording has only {valid_days} valid {valid_days:day/days}, and the {reference} "
+        "reference required {needed_days}. It was compared with what so few days look like, and "
+        "its intervals are wide."
     ),
     "reference-spurious-minutes": (
         "{minutes:,} {minutes:minute/minutes} of {counts_per_minute:,.0f} counts or more "
@@ -108,6 +145,20 @@ WARNINGS = {
         "The value of {metric} is {side} P{percentile:g}, the outermost centile of the {reference} "
         "reference. The true percentile and z are more extreme than those given."
     ),
+    # Change between two recordings.
+    "change-over-months": "The recordings are {apart_days:,.0f} days apart. " + _WITHIN_A_WEEK,
+    "change-dates-unknown": (
+        "A recording has no clock, so the time between the two is unknown. The person is taken to "
+        "be {age_years} at the second. If not, give `age_after=...`."
+    ),
+    "change-order-reversed": (
+        "The second recording starts {apart_s:duration} before the first. Check the order of the "
+        "files, since the change runs from the first to the second."
+    ),
+    "change-devices-differ": (
+        "The first recording is from the {before}, and the second from the {after}. A difference "
+        "between the devices would look like a change in the person."
+    ),
     # Any table of measures.
     "measure-values-impossible": (
         "{values:,} {values:value/values} of {metric}, such as {example:g}, {values:is/are} "
@@ -120,7 +171,8 @@ WARNINGS = {
     # Scoring a table of measures.
     "scores-days-too-few": (
         "{rows:,} {rows:row has/rows have} fewer than the {needed_days} valid days that the "
-        "{reference} reference required. " + _FEWER_DAYS
+        "{reference} reference required. Fewer days vary more, so extreme percentiles occur too "
+        "often."
     ),
     "scores-sex-unknown": _ROWS_WITHOUT_RESULT + "the sex is missing or not understood.",
     "scores-age-unknown": _ROWS_WITHOUT_RESULT + "the age is missing or impossible.",
@@ -199,6 +251,28 @@ WARNINGS = {
     "fit-cut-point-epoch-assumed": (
         "The minutes at each level of intensity are assumed to have been counted in {epoch_s} s "
         "epochs. If the recordings had longer epochs, give `cutpoint_epoch_s=60`."
+    ),
+    # Importing a published table. The reference also stores the last sentence, as a caution.
+    "import-protocol-assumed": (
+        "The table does not say how people were measured. `compare()` will use the {protocol} "
+        "protocol with the options given here, and otherwise with its defaults. Check these "
+        "against the paper, or take another reference's protocol with `like=...`."
+    ),
+    "import-sex-unknown": (
+        "The rows whose sex is {words} were left out. If such a word means one sex, say which with "
+        "`sex_codes=...`."
+    ),
+    "import-parameters-disagree": (
+        "The table's parameters miss its printed centiles by up to {misfit_percent:.0f}%, so only "
+        "the printed centiles were used."
+    ),
+    "import-tau-assumed": (
+        "The column tau is assumed to hold the degrees of freedom of a Box-Cox t law. If the table "
+        "gives their logarithm, name the column log_tau."
+    ),
+    "import-no-limits": (
+        "The table runs only from P{first_percent:g} to P{last_percent:g}, so it has no 95% "
+        "limits. A value beyond those centiles gets a flag only with a narrower central share."
     ),
     # The fitted reference also stores these five sentences, as its cautions.
     "fit-sexes-pooled": "For {shown}, the sexes are pooled, so the centiles ignore sex.",

@@ -103,7 +103,7 @@ def read_people(
         and name not in _ALWAYS_TEXT
         and (name in numeric or not (others_as_text or _mostly_text(opened.sample[column])))
     ]
-    _refuse_grouped_digits(opened, as_numbers)
+    refuse_grouped_digits(opened, as_numbers)
     notices = list(opened.notices)
     numbers, texts = read_columns(opened, as_numbers, notices)
 
@@ -190,7 +190,7 @@ def _mostly_text(cells: list[str]) -> bool:
     return sum(map(spelling.is_number, present)) < len(present) / 2
 
 
-def _refuse_grouped_digits(table: Table, columns: list[int]) -> None:
+def refuse_grouped_digits(table: Table, columns: list[int]) -> None:
     """234,567 may be a day's counts or a decimal, unless another cell shows what the mark is."""
     if table.format != "csv":
         return

@@ -7,6 +7,7 @@ import numpy as np
 
 from actinorm.core import clock
 from actinorm.core.runs import runs
+from actinorm.measures.clock_minutes import mean_hour
 from actinorm.scoring.labels import Labels
 from actinorm.scoring.rest_intervals import Interval
 
@@ -95,7 +96,5 @@ def usual_night(labels: Labels) -> dict[str, float]:
 
 
 def _usual_hour(start: datetime, minutes: Sequence[int]) -> float:
-    """The mean on the clock's face, on which 23:00 and 01:00 average to midnight."""
     times = [clock.after(start, 60 * minute) for minute in minutes]
-    hours = np.array([time.hour + time.minute / 60 + time.second / 3_600 for time in times])
-    return round(float(np.angle(np.exp(2j * np.pi * hours / 24).sum())) * 12 / np.pi, 9) % 24
+    return mean_hour(np.array([one.hour + one.minute / 60 + one.second / 3_600 for one in times]))

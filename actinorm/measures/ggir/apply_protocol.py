@@ -1,6 +1,6 @@
 """From a raw recording, or a table of ENMO or MIMS, to labelled and imputed epochs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -11,17 +11,16 @@ from actinorm.core.errors import MismatchError
 from actinorm.core.limits import DAY_S
 from actinorm.core.notices import Notice, about
 from actinorm.core.person import conflict
-from actinorm.core.records import Epochs, Recording
+from actinorm.core.records import Epochs, Metadata, Recording
 from actinorm.measures.apply_protocol import request_for
 from actinorm.measures.ggir.protocol import GgirProtocol
-from actinorm.measures.protocol import Protocol
 from actinorm.scoring.ggir import invalid_blocks
 from actinorm.scoring.ggir.imputation import imputed
 from actinorm.scoring.ggir.nights import Night, find_nights
 from actinorm.scoring.ggir.sleep_window import sustained_inactivity
 from actinorm.signals.ggir.block_scores import BLOCK_S
 from actinorm.signals.ggir.channel import EPOCH_S
-from actinorm.signals.ggir.two_passes import DECIMALS, ggir_epochs
+from actinorm.signals.ggir.two_passes import DECIMALS, FirstPass, first_pass, second_pass
 
 GGIR_TASK = "GGIR's protocol"
 
@@ -65,22 +64,24 @@ def score_like_ggir(
     protocol: GgirProtocol,
     task: str = GGIR_TASK,
     *,
-    references: Sequence[Protocol] = (),
     steps: bool = False,
     mad: bool = False,
 ) -> GgirScored:
     """`task` names what was asked for, in a refusal. No measure needs `mad`.
 
-    Any steps, and the channels that the protocols of `references` need, share the first decoding.
+    Any steps share the first decoding.
     """
-    others, of_request = request_for(recording, references, steps=steps)
+    others, of_request = request_for(recording, (), steps=steps)
     recording = replace(recording, metadata=recording.metadata.adding(of_request))
-    notices = conflict("site", protocol.site, recording.metadata.site)
-    if protocol.site not in (None, "wrist"):
-        notices.append(Notice("ggir-other-site", site=protocol.site))
     if isinstance(recording, Epochs):
-        return _score_table(recording, protocol, notices)
-    found = ggir_epochs(recording, task, protocol.wear_rule or 2023, others, mad)
+        return _score_table(recording, protocol, _site_warnings(recording.metadata, protocol))
+    return score_first_pass(first_pass(recording, task, others), protocol, mad=mad)
+
+
+def score_first_pass(first: FirstPass, protocol: GgirProtocol, *, mad: bool = False) -> GgirScored:
+    """Decode the samples again with their calibration, and label the epochs."""
+    notices = _site_warnings(first.raw.metadata, protocol)
+    found = second_pass(first, protocol.wear_rule or 2023, mad)
     channels, per_block = found.epochs.channels, BLOCK_S // EPOCH_S
     off = invalid_blocks.non_wear(channels["still_axes"][::per_block]) & bool(protocol.wear_rule)
     clipped = channels["clipped_share"] > invalid_blocks.MOST_CLIPPED_SHARE
@@ -97,8 +98,15 @@ def score_like_ggir(
     return replace(
         _scored(epochs, protocol, np.repeat(off, per_block) & ~missing, missing, notices),
         calibration_errors_mg=(1_000 * fit.error_before_g, 1_000 * fit.error_after_g),
-        others=found.others,
+        others=first.others,
     )
+
+
+def _site_warnings(metadata: Metadata, protocol: GgirProtocol) -> list[Notice]:
+    warnings = conflict("site", protocol.site, metadata.site)
+    if protocol.site not in (None, "wrist"):
+        warnings.append(Notice("ggir-other-site", site=protocol.site))
+    return warnings
 
 
 def _score_table(table: Epochs, protocol: GgirProtocol, notices: list[Notice]) -> GgirScored:

@@ -7,6 +7,7 @@ from typing import Any
 from actinorm.core.errors import OptionError
 from actinorm.core.keywords import choose, given_keywords
 from actinorm.core.person import parse_age, parse_site
+from actinorm.measures.ggir.metrics import ENMO_UNIT
 from actinorm.scoring.days import check_day_rule
 
 PROTOCOLS = ("counts", "ggir")
@@ -27,6 +28,14 @@ class GgirProtocol:
 
     def __post_init__(self) -> None:
         check_day_rule(self.valid_day_wear_min, self.fewest_valid_days)
+
+    @property
+    def unit(self) -> str:
+        return ENMO_UNIT
+
+    def steps_years(self, levels: tuple[str, ...]) -> tuple[int, ...]:
+        """The bounds of intensity are the same at every age, so no norm steps."""
+        return ()
 
     @property
     def bounds_text(self) -> str:

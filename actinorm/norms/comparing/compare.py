@@ -1,48 +1,46 @@
 """One person's recording, measured under each reference's protocol and placed in that reference."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
-from actinorm.core.records import Counts, Epochs, Recording
+from actinorm.core.records import Counts, Recording
 from actinorm.measures import descriptors
-from actinorm.measures.apply_protocol import Scored, score
-from actinorm.measures.protocol import Protocol
-from actinorm.measures.summary import Summary, summarize_scored
+from actinorm.measures.decoding import Decoded, Needs
+from actinorm.measures.dictionary import ACTIVITY_INDEX
+from actinorm.measures.wear_site import site_doubt
 from actinorm.norms.comparing import suitability
+from actinorm.norms.comparing.measuring import ByCounts, Measured, Measurer, needs_of
+from actinorm.norms.comparing.mismatches import day_warnings, device_warnings, filter_warnings
 from actinorm.norms.comparing.person import Person
-from actinorm.norms.comparing.recording_percentiles import comparable_values, place_values
+from actinorm.norms.comparing.recording_percentiles import place_values
 from actinorm.norms.comparing.results import PersonResults, Placement
-from actinorm.norms.reference import Reference, caution_warnings
+from actinorm.norms.comparing.verdict import judge_domains
+from actinorm.norms.reference import NOT_STATED, Reference, caution_warnings
+from actinorm.scoring.long_epochs import has_single_minutes
+from actinorm.signals.epoch_sums import resum
+
+# The warnings of GGIR's summary that qualify its values. Too few days have a warning of their own.
+_OF_GGIRS_VALUES = ("ggir-zeros-imputed", "ggir-non-wear-kept")
 
 
-class _Measures(NamedTuple):
-    """The recording under one protocol. References that share the protocol share this work."""
-
-    scored: Scored
-    summary: Summary
-    values: dict[str, float]
-
-
-def usable_protocols(
-    recording: Recording, person: Person, references: Iterable[Reference]
-) -> list[Protocol]:
-    """The protocols of the references that are not ruled out before the samples are read."""
-    protocols = []
+def needs_for(recording: Recording, person: Person, references: Iterable[Reference]) -> Needs:
+    """What to decode for the references that are not ruled out before the samples are read."""
+    suited = []
     for reference in references:
         with suppress(MismatchError):
             suitability.require_suited(recording, reference, person)
-            protocols.append(reference.protocol)
-    return protocols
+            suited.append(reference)
+    return needs_of(recording, suited)
 
 
 def compare_one(
     recording: Recording,
-    epochs: Epochs,
+    decoded: Decoded,
     person: Person,
     references: Sequence[Reference],
     central_percent: float,
@@ -54,63 +52,101 @@ def compare_one(
     A reference that does not suit raises a MismatchError if `all_needed`, or if no reference suits.
     Otherwise the result has a note that the reference was not used.
     """
-    by_protocol: dict[Protocol, _Measures] = {}
-    results, refusals, notices = [], [], []
+    measurer = Measurer(decoded, person.age_years)
+    results, notices = [], list(_site_doubts(decoded, person))
+    refusals: dict[Reference, MismatchError] = {}
     for reference in references:
-        protocol = reference.protocol
         try:
             suitability.require_suited(recording, reference, person)
-            if protocol not in by_protocol:
-                scored = score(epochs, protocol, person.age_years)
-                summary = summarize_scored(scored)
-                by_protocol[protocol] = _Measures(
-                    scored, summary, comparable_values(scored, summary)
-                )
-            result, of_result = _place(by_protocol[protocol], reference, person, central_percent)
+            measured = measurer.measure(reference.protocol, reference.metrics)
+            result, of_result = _place(measured, reference, person, central_percent)
         except MismatchError as refusal:
+            refusals[reference] = refusal
             if all_needed:
-                raise
-            refusals.append(refusal)
-            notices.append(suitability.not_used_note(recording, reference, person, refusal))
+                break
         else:
             results.append(result)
             notices += of_result
-    if not results:
-        raise refusals[0]
+    if refusals and (all_needed or not results):
+        raise _with_doubt(next(iter(refusals.values())), notices)
+    notices += suitability.not_used_notes(recording, person, refusals)
     used = [result.reference for result in results]
     if isinstance(recording, Counts):
-        notices += suitability.filter_warnings(results[0].scored.labels.minutes, used)
-    notices += suitability.device_warnings(recording, used)
+        notices += filter_warnings(recording, used)
+    notices += device_warnings(recording, used)
+    placements = _with_one_index(results)
     return PersonResults(
         id=Path(recording.metadata.source).name,
         person=person,
-        placements=tuple(results),
-        notices=epochs.metadata.adding(notices).notices,
-        notes_of_opening=recording.metadata.notes,
+        metadata=recording.metadata,
+        placements=placements,
+        domains=judge_domains(placements, person, central_percent),
+        notices=decoded.epochs.metadata.adding(notices).notices,
     )
 
 
-def _place(
-    measures: _Measures, reference: Reference, person: Person, central_percent: float
-) -> tuple[Placement, list[Notice]]:
-    scored, summary, values = measures
-    source, protocol = scored.counts.metadata.source, reference.protocol
-    if not protocol.describes_short_recordings:
-        suitability.require_valid_day(source, summary.days, reference)
-    records, of_records = place_values(values, reference, person, central_percent)
-    if all(math.isnan(record.get("z", math.nan)) for record in records):
-        raise MismatchError(
-            source,
-            f"the recording gives none of the measures of {reference.about.name}",
-            "record for longer, with all three axes in 1 s epochs",
+def _with_one_index(placements: list[Placement]) -> tuple[Placement, ...]:
+    """References of the same people give one activity index: that with the most parts."""
+    indexed = [one for one in placements if one.records[-1]["metric"] == ACTIVITY_INDEX]
+    lesser = [
+        one
+        for one in indexed
+        for other in indexed
+        if other.reference.about.population == one.reference.about.population != NOT_STATED
+        and len(other.reference.index_parts) > len(one.reference.index_parts)
+    ]
+    return tuple(
+        replace(one, records=one.records[:-1]) if one in lesser else one for one in placements
+    )
+
+
+def _site_doubts(decoded: Decoded, person: Person) -> Iterator[Notice]:
+    """The counts are judged apart from any protocol, since the wrong site may rule all out."""
+    epochs = decoded.epochs
+    lfe = "axis1" not in epochs.channels and "axis1_lfe" in epochs.channels
+    if epochs.from_raw and not lfe and "axis1" not in epochs.channels:
+        return
+    counts = epochs.counts(lfe)
+    if has_single_minutes(counts) and len(counts) * counts.epoch_s >= 60:
+        yield from filter(None, [site_doubt(resum(counts, 60, 0.5), person.site)])
+
+
+def _with_doubt(refusal: MismatchError, notices: list[Notice]) -> MismatchError:
+    for doubt in (one for one in notices if one.code == "site-doubted"):
+        return MismatchError(
+            refusal.source,
+            f"the counts look like those of the {doubt.facts['likely_site']} and not of the "
+            f"{doubt.facts['site']}, and {refusal.cause}",
+            f"correct `site=...`; if the site is right, {refusal.remedy}",
         )
-    notices = list(scored.notices)
-    if protocol.descriptors:
-        notices += descriptors.notes(scored.counts, scored.labels, protocol.descriptors)
-    notices += of_records
-    # The report and the terminal put "provisional" beside the reference's name.
-    notices += caution_warnings(reference.about, say_provisional=False)
-    notices += suitability.day_warnings(scored.labels, summary, reference, person)
-    if protocol.descriptors and protocol.rest:
-        notices += descriptors.cautions(scored.labels)
-    return Placement(reference=reference, scored=scored, summary=summary, records=records), notices
+    return refusal
+
+
+def _place(
+    measured: Measured, reference: Reference, person: Person, central_percent: float
+) -> tuple[Placement, list[Notice]]:
+    source = measured.scored.epochs.metadata.source
+    if isinstance(measured, ByCounts) and not measured.scored.protocol.describes_short_recordings:
+        suitability.require_valid_day(source, measured, reference)
+    records, of_records = place_values(measured.values, reference, person, central_percent)
+    if all(math.isnan(record.get("z", math.nan)) for record in records):
+        raise suitability.gives_no_measure(source, reference)
+    placement = Placement(reference=reference, measured=measured, records=records)
+    return placement, [
+        *measured.scored.notices,
+        *_of_measuring(measured),
+        *of_records,
+        # The report and the terminal put "provisional" beside the reference's name.
+        *caution_warnings(reference.about, say_provisional=False),
+        *day_warnings(placement, person),
+    ]
+
+
+def _of_measuring(measured: Measured) -> Iterator[Notice]:
+    if isinstance(measured, ByCounts):
+        scored = measured.scored
+        if scored.protocol.descriptors:
+            yield from descriptors.notes(scored.counts, scored.labels, scored.protocol.descriptors)
+            yield from descriptors.cautions(scored.labels) if scored.protocol.rest else ()
+    elif measured.summary:
+        yield from (one for one in measured.summary.warnings if one.code in _OF_GGIRS_VALUES)

@@ -1,80 +1,100 @@
-"""A person's values under a protocol, and where each falls in a reference."""
+"""Where each of a person's values falls in a reference."""
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
-from actinorm.measures import descriptors
-from actinorm.measures.apply_protocol import Scored
-from actinorm.measures.metrics import (
-    HEADLINES,
-    METRICS,
-    REST,
-    descriptor_name,
-    descriptor_parts,
+from actinorm.measures.dictionary import (
+    ACTIVITY_INDEX,
+    COMPARED_FIRST,
+    NAMED,
+    counted_by,
+    domain_of,
     metric_named,
 )
-from actinorm.measures.summary import Summary
+from actinorm.measures.metrics import METRICS
+from actinorm.measures.wrist_norms.metrics import BY_COUNTS
+from actinorm.norms.activity_index import index_values
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.comparing.person import Person
 from actinorm.norms.comparing.results import DETAILS
 from actinorm.norms.reference import Reference
+from actinorm.norms.standard_normal import shares_below
+from actinorm.norms.variation import Variation
+from actinorm.norms.z_scale import unbounded_z
 
 _Row = dict[str, Any]
-
-
-def comparable_values(scored: Scored, summary: Summary) -> dict[str, float]:
-    """Every measure that the recording supports, by metric. A reference is built from these too.
-
-    Without a valid day, nothing that stands for a whole day is given.
-    """
-    values = dict(summary.values)
-    if wanted := scored.protocol.descriptors:
-        with suppress(MismatchError):  # The recording has none of the epochs or channels wanted.
-            grid = descriptors.describe_counts(scored.counts, scored.labels, wanted)
-            for cell, features in grid.items():
-                values |= {descriptor_name(*cell, name): value for name, value in features.items()}
-    if not summary.days.valid.any():
-        values = {name: value for name, value in values.items() if _needs_no_whole_day(name)}
-    return {name: value for name, value in values.items() if not math.isnan(value)}
-
-
-def _needs_no_whole_day(metric: str) -> bool:
-    parts = descriptor_parts(metric)
-    return parts[0] not in ("day", "wake_am", "wake_pm") if parts else metric in REST
 
 
 def place_values(
     values: Mapping[str, float], reference: Reference, person: Person, central_percent: float
 ) -> tuple[list[_Row], list[Notice]]:
-    """A table row for each of the reference's metrics that the person has, descriptors last."""
-    name = reference.about.name
-    centiles = {
-        metric: found
+    """A table row for each of the reference's metrics that the person has.
+
+    Named measures come first, then descriptors, and then the activity index.
+    """
+    offered = {
+        metric
         for (metric, sex), found in reference.centiles.items()
         if sex == person.sex and found.covers(person.age_years)
+    } | reference.spreads.keys()
+    # A reference of counts has always given `valid_days`, and not `nights`, beside its measures.
+    counts = {counted_by(metric) for metric in offered & NAMED.keys() - {ACTIVITY_INDEX}}
+    counts = {"valid_days" if count == "nights" else count for count in counts}
+    order = dict.fromkeys([*sorted(counts - METRICS.keys()), *NAMED, *values])
+    rows = [
+        _row(
+            metric,
+            values[metric],
+            values.get(counted_by(metric), 0),
+            reference,
+            person,
+            central_percent,
+        )
+        for metric in order
+        if metric in values and (metric in offered or metric in counts) and metric_named(metric)
+    ]
+    if ACTIVITY_INDEX in offered and (parts := reference.index_parts):
+        by_part = {part: np.array([values.get(part, np.nan)]) for part in parts}
+        [index] = index_values(reference.centiles, by_part, person.sex, person.age_years).tolist()
+        if not math.isnan(index):
+            days = values[counted_by(parts[0])]
+            rows.append(_row(ACTIVITY_INDEX, index, days, reference, person, central_percent))
+    return rows, list(_notices(rows, offered - {ACTIVITY_INDEX}, reference.about.name))
+
+
+def _row(
+    metric: str,
+    value: float,
+    days: float,
+    reference: Reference,
+    person: Person,
+    central_percent: float,
+) -> _Row:
+    """The table's columns; and `days`, and whether the centiles allow for their being few."""
+    definition = metric_named(metric) or NAMED[metric]
+    row: _Row = {
+        "reference": reference.about.name,
+        "metric": metric,
+        "value": value,
+        "unit": definition.unit_for(reference.protocol.unit),
+        "beyond": False,
+        "domain": domain_of(metric),
+        "provisional": reference.about.provisional,
+        "days": int(days),
     }
-    offered = {*centiles, *reference.spreads}
-    shown = offered | ({"valid_days"} if offered & METRICS.keys() else set())
-    rows = []
-    for metric in dict.fromkeys([*METRICS, *values]):
-        definition = metric_named(metric) if metric in shown and metric in values else None
-        if definition is None:
-            continue
-        value = values[metric]
-        row: _Row = {"reference": name, "metric": metric, "value": value, "beyond": False}
-        row["unit"] = definition.unit_for(reference.protocol.unit)
-        if metric in centiles:
-            row |= _placed(value, centiles[metric], person, central_percent)
-        elif metric in reference.spreads and (spread := reference.spreads[metric]).spread:
-            row["z"] = round((value - spread.centre) / spread.spread, 3) + 0.0
-        rows.append(row)
-    return rows, list(_notices(rows, offered, name))
+    if centiles := reference.centiles_for(metric, person.sex, person.age_years, days):
+        whole = reference.centiles[metric, person.sex]
+        row |= _placed(value, centiles, person, central_percent)
+        row["for_fewer_days"] = centiles is not whole
+        if (variation := reference.variation(metric)) and days and not math.isnan(row["z"]):
+            row |= _interval(row, whole, variation, person.age_years)
+    elif metric in reference.spreads and (spread := reference.spreads[metric]).spread:
+        row["z"] = round((value - spread.centre) / spread.spread, 3) + 0.0
+    return row
 
 
 def _placed(value: float, centiles: Centiles, person: Person, central_percent: float) -> _Row:
@@ -90,6 +110,18 @@ def _placed(value: float, centiles: Centiles, person: Person, central_percent: f
     }
 
 
+def _interval(row: _Row, centiles: Centiles, variation: Variation, age_years: int) -> _Row:
+    """The usual level's percentile among whole recordings. An end past the centiles is 0 or 100."""
+    [z] = unbounded_z(centiles, np.array([row["value"]]), age_years).tolist()
+    ends = np.array(variation.usual_level_z(z, age_years, row["days"]))
+    low, high = (100 * shares_below(ends)).tolist()
+    stated = centiles.percents[~np.isnan(centiles.values[centiles.row_at(age_years)])]
+    return {
+        "percentile_low": round(min(low, row["percentile"]), 2) if low >= stated[0] else 0.0,
+        "percentile_high": round(max(high, row["percentile"]), 2) if high <= stated[-1] else 100.0,
+    }
+
+
 def _notices(rows: list[_Row], offered: set[str], name: str) -> Iterator[Notice]:
     if unknown := [metric for metric in offered if metric_named(metric) is None]:
         yield Notice(
@@ -98,12 +130,16 @@ def _notices(rows: list[_Row], offered: set[str], name: str) -> Iterator[Notice]
             measures=len(unknown),
             example=min(unknown),
         )
-    if absent := offered - {row["metric"] for row in rows} - set(unknown):
+    # A measure of MIMS and its estimate from counts are one measure, and a recording has either.
+    twins = {by_counts: name for name, by_counts in BY_COUNTS.items() if name in offered}
+    offered = offered - twins.keys()
+    if absent := offered - {twins.get(row["metric"], row["metric"]) for row in rows} - set(unknown):
         yield Notice(
             "reference-measures-absent", reference=name, measures=len(offered), absent=len(absent)
         )
     for row in rows:
-        if row["beyond"] and row["metric"] in HEADLINES:
+        # The index is extreme only if its parts are, and they have the warning.
+        if row["beyond"] and row["metric"] in COMPARED_FIRST and row["metric"] != ACTIVITY_INDEX:
             yield Notice(
                 "percentile-is-bound",
                 reference=name,

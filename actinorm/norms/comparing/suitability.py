@@ -1,41 +1,34 @@
-"""How well a recording suits a reference: what rules the reference out, and what is a warning."""
+"""What rules a reference out for a recording, and how the user is told."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
-from actinorm.core.records import ACTIGRAPH, Acceleration, Counts, Recording
-from actinorm.measures.families.daily import Days, unrecorded_warning
-from actinorm.measures.metrics import METRICS
-from actinorm.measures.summary import Summary
+from actinorm.core.records import Counts, Recording
+from actinorm.core.wording import listed
+from actinorm.measures.dictionary import NAMED, NEED_RAW
+from actinorm.measures.metrics import MIMS, STEPS
+from actinorm.measures.protocol import Protocol
+from actinorm.measures.wrist_norms.metrics import ENMO_RHYTHM, HDCZA_SLEEP, VERISENSE, WRIST_METRICS
+from actinorm.norms.comparing.measuring import ByCounts
 from actinorm.norms.comparing.person import Person
-from actinorm.norms.reference import NOT_STATED, Reference
-from actinorm.scoring.labels import Labels
+from actinorm.norms.reference import Reference
 from actinorm.scoring.long_epochs import has_single_minutes
 
-# A device that is off for under 4 h a day was worn in bed.
-_WORN_IN_BED_MIN = 20 * 60
+_WHAT_RAW_ADDS = {
+    "MIMS": MIMS,
+    "steps": VERISENSE | STEPS,
+    "sleep": HDCZA_SLEEP,
+    "the 24-hour rhythm": ENMO_RHYTHM,
+}
 _CHANNEL_NAMES = {"axis1": "vertical-axis", "vm": "three-axis (vector magnitude)"}
 
 
 def require_suited(recording: Recording, reference: Reference, person: Person) -> None:
     """Refuse a reference that is ruled out before the samples are read."""
     source, name, site = recording.metadata.source, reference.about.name, reference.protocol.site
-    if reference.protocol.needs_enmo and isinstance(recording, Counts):
-        raise MismatchError(
-            source,
-            f"the file holds counts, and {name} measures intensity on raw acceleration",
-            "use the raw recording",
-        )
-    by_minute = reference.protocol.cut_points or reference.protocol.sleep
-    if isinstance(recording, Counts) and by_minute and not has_single_minutes(recording):
-        raise MismatchError(
-            source,
-            f"the file's {recording.epoch_s} s epochs do not add up to a minute, and {name} was "
-            "measured in single minutes",
-            "use `summarize()` instead, or fit a reference from such epochs",
-        )
+    if isinstance(recording, Counts):
+        _require_counts_suffice(recording, reference)
     if site not in (None, person.site):
         raise MismatchError(
             source,
@@ -53,6 +46,31 @@ def require_suited(recording: Recording, reference: Reference, person: Person) -
         )
 
 
+def _require_counts_suffice(counts: Counts, reference: Reference) -> None:
+    source, name, protocol = counts.metadata.source, reference.about.name, reference.protocol
+    if not isinstance(protocol, Protocol) or _needs_raw(reference):
+        raise MismatchError(
+            source,
+            f"the file holds counts, and {name} measures raw acceleration",
+            "use the raw recording",
+        )
+    by_minute = protocol.cut_points or protocol.sleep or WRIST_METRICS.keys() & reference.metrics
+    if by_minute and not has_single_minutes(counts):
+        raise MismatchError(
+            source,
+            f"the file's {counts.epoch_s} s epochs do not add up to a minute, and {name} was "
+            "measured in single minutes",
+            "use `summarize()` instead, or fit a reference from such epochs",
+        )
+
+
+def _needs_raw(reference: Reference) -> bool:
+    protocol = reference.protocol
+    if not isinstance(protocol, Protocol) or protocol.needs_enmo:
+        return True
+    return NEED_RAW.issuperset(reference.metrics)
+
+
 def _ages_covered(reference: Reference, person: Person) -> tuple[float, float] | None:
     """The first and the last age at which the reference has any metric for the person's sex."""
     spans = [
@@ -65,8 +83,8 @@ def _ages_covered(reference: Reference, person: Person) -> tuple[float, float] |
     return (min(span[0] for span in spans), max(span[1] for span in spans)) if spans else None
 
 
-def require_valid_day(source: str, days: Days, reference: Reference) -> None:
-    protocol = reference.protocol
+def require_valid_day(source: str, measured: ByCounts, reference: Reference) -> None:
+    protocol, days = measured.scored.protocol, measured.summary.days
     if days.valid.any():
         return
     most_min = days.values["wear_min"].max()
@@ -86,21 +104,48 @@ def require_valid_day(source: str, days: Days, reference: Reference) -> None:
     )
 
 
-def not_used_note(
-    recording: Recording, reference: Reference, person: Person, refusal: MismatchError
-) -> Notice:
-    """Why a reference was passed over. The two commonest causes each have a code."""
-    name, protocol = reference.about.name, reference.protocol
-    ages = _ages_covered(reference, person)
-    if ages and not ages[0] <= person.age_years <= ages[1]:
-        return Notice(
-            "reference-not-used-age",
-            reference=name,
-            age_years=person.age_years,
-            first_age_years=int(ages[0]),
-            last_age_years=int(ages[1]),
+def gives_no_measure(source: str, reference: Reference) -> MismatchError:
+    cause = f"the recording gives none of the measures of {reference.about.name}"
+    if first := next((NAMED[name] for name in reference.metrics if name in WRIST_METRICS), None):
+        needs = listed(first.needs.split("; ")[1:])
+        return MismatchError(source, f"{cause}, which need {needs}", "record for longer")
+    return MismatchError(source, cause, "record for longer, with all three axes in 1 s epochs")
+
+
+def not_used_notes(
+    recording: Recording, person: Person, refusals: Mapping[Reference, MismatchError]
+) -> Iterator[Notice]:
+    """Why each reference was passed over. Those that need raw samples share one note."""
+    need_raw = []
+    for reference, refusal in refusals.items():
+        ages = _ages_covered(reference, person)
+        if ages and not ages[0] <= person.age_years <= ages[1]:
+            yield Notice(
+                "reference-not-used-age",
+                reference=reference.about.name,
+                age_years=person.age_years,
+                first_age_years=int(ages[0]),
+                last_age_years=int(ages[1]),
+            )
+        elif isinstance(recording, Counts) and _needs_raw(reference):
+            need_raw.append(reference)
+        else:
+            yield _not_used(recording, reference, refusal)
+    if need_raw:
+        metrics = {metric for one in need_raw for metric in one.metrics}
+        adds = [name for name, group in _WHAT_RAW_ADDS.items() if not metrics.isdisjoint(group)]
+        yield Notice(
+            "reference-not-used-raw",
+            references=[one.about.name for one in need_raw],
+            measures=adds or ["ENMO"],
         )
-    for channel in (protocol.channel, protocol.wear.channel):
+
+
+def _not_used(recording: Recording, reference: Reference, refusal: MismatchError) -> Notice:
+    name, protocol = reference.about.name, reference.protocol
+    for channel in (
+        (protocol.channel, protocol.wear.channel) if isinstance(protocol, Protocol) else ()
+    ):
         if isinstance(recording, Counts) and not recording.has_channel(channel):
             return Notice(
                 "reference-not-used-axis",
@@ -109,81 +154,3 @@ def not_used_note(
                 channel_name=_CHANNEL_NAMES.get(channel, channel),
             )
     return Notice("reference-not-used", reference=name, cause=refusal.cause)
-
-
-def filter_warnings(minutes: Counts, references: Sequence[Reference]) -> Iterator[Notice]:
-    """Warnings that stored counts may not have been made with the references' filter."""
-    for lfe in () if minutes.unit != ACTIGRAPH else (False, True):
-        names = [one.about.name for one in references if one.protocol.lfe == lfe]
-        if names and minutes.lfe is None:
-            yield Notice("reference-filter-unknown", state="on" if lfe else "off", references=names)
-        elif names and minutes.lfe != lfe:
-            yield Notice(
-                "reference-filter-differs",
-                references=names,
-                recording_had="without" if lfe else "with",
-                reference_had="with" if lfe else "without",
-                effect="lowers counts and lengthens" if lfe else "raises counts and shortens",
-            )
-
-
-def device_warnings(recording: Recording, references: Sequence[Reference]) -> Iterator[Notice]:
-    device = recording.metadata.device
-    model = _model(device)
-    stated = (one.about for one in references if one.about.device != NOT_STATED)
-    if others := [about for about in stated if _model(about.device) != model]:
-        yield Notice(
-            "reference-device-unknown"
-            if model in ("", "actigraph")
-            else "reference-device-differs",
-            device=device,
-            references=[about.name for about in others],
-            reference_devices=list(dict.fromkeys(about.device for about in others)),
-        )
-    if isinstance(recording, Acceleration) and not recording.model and "actigraph" not in model:
-        yield Notice("reference-axis-assumed", axis=recording.axes[0])
-
-
-def _model(device: str | None) -> str:
-    """A device's name without the differences of spelling, as between GT3X+ and GT3XPlus."""
-    return re.sub(r"[^a-z0-9+]", "", (device or "").lower().replace("plus", "+"))
-
-
-def day_warnings(
-    labels: Labels, summary: Summary, reference: Reference, person: Person
-) -> Iterator[Notice]:
-    """Warnings that the person, or the days recorded, differ from those of the reference."""
-    name, protocol, days = reference.about.name, reference.protocol, summary.days
-    valid_days = int(days.valid.sum())
-    if protocol.site is None:
-        yield Notice("reference-site-unknown", reference=name)
-    if not reference.about.people.get(person.sex, 1):
-        yield Notice("reference-lacks-sex", reference=name, sex=person.sex)
-    if not valid_days:
-        yield Notice("reference-needs-whole-days", worn_s=60 * labels.worn.sum())
-        return
-    if valid_days < protocol.fewest_valid_days:
-        yield Notice(
-            "reference-needs-more-days",
-            reference=name,
-            valid_days=valid_days,
-            needed_days=protocol.fewest_valid_days,
-        )
-    if spurious_min := days.spurious_min.sum():
-        yield Notice(
-            "reference-spurious-minutes",
-            reference=name,
-            minutes=int(spurious_min),
-            counts_per_minute=protocol.spurious_from_cpm,
-        )
-    if protocol.days == "calendar":
-        if labels.minutes.start is None:
-            yield Notice("reference-needs-clock")
-        has_daily_metrics = any(metric in METRICS for metric, _ in reference.centiles)
-        if has_daily_metrics and (warning := unrecorded_warning(days)):
-            yield warning
-    wear = reference.centiles.get(("wear_min", person.sex))
-    if wear and summary.values["wear_min"] >= _WORN_IN_BED_MIN > wear.median(person.age_years):
-        yield Notice(
-            "reference-worn-awake-only", reference=name, worn_h=summary.values["wear_min"] / 60
-        )

@@ -13,6 +13,11 @@ from actinorm.core.errors import InputError, MismatchError, OptionError
 from actinorm.core.notices import Notice, about, with_notices
 from actinorm.core.person import SEXES
 from actinorm.io.tables.people import UNKNOWN_SEX, SexCodes, TableOrPath, tidy_name
+from actinorm.measures.dictionary import ACTIVITY_INDEX, counted_by
+from actinorm.measures.ggir.metrics import ENMO_UNIT
+from actinorm.measures.ggir.protocol import GgirProtocol
+from actinorm.measures.metrics import METRICS, MIMS, STEPS
+from actinorm.norms.activity_index import index_values
 from actinorm.norms.centiles import FLAGS
 from actinorm.norms.measures_table import (
     MeasuresTable,
@@ -21,6 +26,7 @@ from actinorm.norms.measures_table import (
     read_measures_table,
 )
 from actinorm.norms.reference import Reference, caution_warnings
+from actinorm.norms.variation import Variation
 
 NO_FLAG = -1
 # A sex, an age in completed years, and the positions in the table of everyone who has both.
@@ -53,7 +59,13 @@ def percentiles_table(
 ) -> pd.DataFrame:
     """The table that `percentiles` returns, with its notices."""
     measures, by_metric, notices = score_table(
-        table, reference, metrics, sex_codes, central_percent, summarize=_result_columns
+        table,
+        reference,
+        metrics,
+        sex_codes,
+        central_percent,
+        summarize=_result_columns,
+        with_index=metrics is None,
     )
     columns: dict[str, object] = {}
     if isinstance(table, pd.DataFrame):
@@ -84,16 +96,18 @@ def score_table(
     *,
     summarize: Callable[[Scores], _Result],
     only_included: bool = False,
+    with_index: bool = False,
 ) -> tuple[MeasuresTable, list[_Result], list[Notice]]:
     """The table as read, what `summarize` makes of each metric's scores, and the notices.
 
     The scores are made and summarized one metric at a time, to save memory on a long table.
-    `only_included` leaves out the people whom a cohort's table marks as excluded.
+    `only_included` leaves out the people whom a cohort's table marks as excluded. `with_index`
+    adds the activity index, if all of its parts are scored.
     """
     measures, used, names = _read(table, reference, metrics, sex_codes, only_included)
     people, name = measures.people, reference.about.name
-    notices = [*people.notices, *_protocol_notices(measures, used, reference)]
-    groups, results = _groups(measures), []
+    notices = [*people.notices, *_protocol_notices(measures, used, reference, names)]
+    groups, results, parts = _groups(measures), [], {}
     uncovered, bounds, missing = np.zeros(people.rows, dtype=bool), 0, 0
     for metric in names:
         column = people.numbers[metric]
@@ -101,11 +115,18 @@ def score_table(
             metric, column if used.all() else np.where(used, column, np.nan)
         )
         notices += doubts
-        scores = _score(metric, values, groups, reference, central_percent)
+        if metric in reference.index_parts:
+            parts[metric] = values
+        scores = _score(metric, values, _days(measures, metric), groups, reference, central_percent)
         uncovered |= np.isnan(scores.z) & ~np.isnan(values)
         missing += int(np.isnan(values).sum())
         bounds += scores.bounds
         results.append(summarize(scores))
+    if with_index and parts and len(parts) == len(reference.index_parts):
+        index, days = _index(parts, groups, reference), _days(measures, reference.index_parts[0])
+        results.append(
+            summarize(_score(ACTIVITY_INDEX, index, days, groups, reference, central_percent))
+        )
     notices += _unscored_warnings(measures, uncovered, name)
     if missing:
         notices.append(Notice("scores-values-missing", values=missing))
@@ -133,7 +154,7 @@ def _read(
             f"{name} has no metric {lacking[0]!r}",
             "choose among the metrics that `actinorm reference show` lists",
         )
-    only = {*(wanted or offered), "valid_days"}
+    only = {*(wanted or offered), "valid_days", *map(counted_by, wanted or offered)}
     measures = read_measures_table(table, sex_codes=sex_codes, only=only)
     people = measures.people
     used = measures.included() if only_included else np.ones(people.rows, dtype=bool)
@@ -151,19 +172,53 @@ def _read(
             f"the table has no column for a measure of {name}, such as {absent[0]!r}",
             "name the columns as `actinorm reference show` names the metrics",
         )
+    _refuse_other_protocol(measures, reference, names)
     return measures, used, names
 
 
+def _refuse_other_protocol(measures: MeasuresTable, reference: Reference, names: list[str]) -> None:
+    """Names such as `sleep_min` are in both protocols. A cohort's table says which made them."""
+    units = measures.people.texts.get("count_unit")
+    shared = [name for name in names if name in METRICS and name not in MIMS | STEPS]
+    if units is not None and shared:
+        ggir = ENMO_UNIT in units.unique().to_pylist()
+        if ggir != isinstance(reference.protocol, GgirProtocol):
+            ours, theirs = ("by GGIR's protocol", "from counts")[:: 1 if ggir else -1]
+            raise MismatchError(
+                measures.people.source,
+                f"the table's {shared[0]} was measured {ours}, and that of "
+                f"{reference.about.name} {theirs}",
+                "run the cohort with `reference=...`, which measures people as the reference did",
+            )
+
+
 def _protocol_notices(
-    measures: MeasuresTable, used: Flags, reference: Reference
+    measures: MeasuresTable, used: Flags, reference: Reference, names: list[str]
 ) -> Iterator[Notice]:
     name, needed_days = reference.about.name, reference.protocol.fewest_valid_days
     if not used.all():
         yield Notice("scores-people-excluded", people=np.sum(~used))
     yield Notice("scores-protocol-assumed", reference=name)
     yield from caution_warnings(reference.about)
-    if short := np.sum(used & (measures.people.numbers.get("valid_days", np.inf) < needed_days)):
-        yield Notice("scores-days-too-few", reference=name, rows=short, needed_days=needed_days)
+    fewest_days = np.fmin.reduce([_days(measures, metric) for metric in names])
+    if short := np.sum(used & (fewest_days < needed_days)):
+        code = "scores-few-days" if all(map(reference.variation, names)) else "scores-days-too-few"
+        yield Notice(code, reference=name, rows=short, needed_days=needed_days)
+
+
+def _days(measures: MeasuresTable, metric: str) -> Floats:
+    """The days behind each person's value, or NaN if the table does not say."""
+    numbers = measures.people.numbers
+    days = numbers.get(counted_by(metric), numbers.get("valid_days"))
+    return np.broadcast_to(np.nan, measures.people.rows) if days is None else days
+
+
+def _index(parts: dict[str, Floats], groups: list[_Group], reference: Reference) -> Floats:
+    index = np.full(len(next(iter(parts.values()))), np.nan)
+    for sex, age, group in (one for one in groups if one[0] != UNKNOWN_SEX):
+        values = {part: one[group] for part, one in parts.items()}
+        index[group] = index_values(reference.centiles, values, SEXES[sex], age)
+    return index
 
 
 def _groups(measures: MeasuresTable) -> list[_Group]:
@@ -177,17 +232,19 @@ def _groups(measures: MeasuresTable) -> list[_Group]:
 
 
 def _score(
-    metric: str, values: Floats, groups: list[_Group], reference: Reference, central_percent: float
+    metric: str,
+    values: Floats,
+    days: Floats,
+    groups: list[_Group],
+    reference: Reference,
+    central_percent: float,
 ) -> Scores:
     percentile, z, expected = (np.full(len(values), np.nan) for _ in range(3))
     flag, bounds = np.full(len(values), NO_FLAG, dtype=np.int8), 0
     spread = reference.spreads.get(metric)
     first, last = reference.about.ages_years or (0, np.inf)
-    for sex, age, group in groups:
-        if sex == UNKNOWN_SEX:
-            continue
-        centiles = reference.centiles.get((metric, SEXES[sex]))
-        if centiles and centiles.covers(age):
+    for sex, age, group, of_days in _by_days(groups, days, reference.variation(metric)):
+        if centiles := reference.centiles_for(metric, SEXES[sex], age, of_days):
             placed = centiles.place(values[group], age, central_percent)
             percentile[group], z[group] = placed.percentile, placed.z
             flag[group] = np.select([placed.flag == one for one in FLAGS], [0, 1, 2], NO_FLAG)
@@ -196,6 +253,20 @@ def _score(
         elif spread and spread.spread and first <= age <= last:
             z[group] = (values[group] - spread.centre) / spread.spread
     return Scores(metric, percentile, z, flag, expected, bounds)
+
+
+def _by_days(
+    groups: list[_Group], days: Floats, variation: Variation | None
+) -> Iterator[tuple[int, float, NDArray[np.intp], int]]:
+    """The groups of known sex, split by their number of days if those are few; 0 means enough."""
+    most_days = variation.fewer_days_z.shape[1] if variation else 0
+    few_days = np.where((days >= 1) & (days <= most_days), days, 0).astype(np.int8)
+    for sex, age, group in (one for one in groups if one[0] != UNKNOWN_SEX):
+        if not few_days[group].any():
+            yield sex, age, group, 0
+            continue
+        for of_days in np.unique(few_days[group]).tolist():
+            yield sex, age, group[few_days[group] == of_days], of_days
 
 
 def _unscored_warnings(measures: MeasuresTable, uncovered: Flags, name: str) -> Iterator[Notice]:

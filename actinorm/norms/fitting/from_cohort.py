@@ -2,38 +2,43 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 import pandas as pd
 
 from actinorm.core.errors import InputError, OptionError
 from actinorm.core.keywords import given_keywords
 from actinorm.io.stored.cohort_record import RECORD, read_record
-from actinorm.measures.metrics import METRICS, WEAR
+from actinorm.measures.dictionary import BOOKKEEPING
+from actinorm.measures.ggir.metrics import GGIR_METRICS
+from actinorm.measures.ggir.protocol import follows_ggir
+from actinorm.measures.metrics import METRICS
 from actinorm.measures.settings import Rules
 
 # These metrics describe the recording and not the person, so they are fitted only on request.
-BOOKKEEPING = (WEAR.keys() - {"wear_min"}) | {"nights", "mims_valid_day", "mims_valid_days"}
+NOT_FITTED = BOOKKEEPING - {"wear_min"}
+
+
+class CohortFacts(NamedTuple):
+    """`weights` is the column of sampling weights, or "none"."""
+
+    settings: Rules
+    unit: str | None
+    metrics: list[str]
+    weights: str
+    protocol: str
 
 
 def is_cohort(table: object) -> bool:
     return isinstance(table, str | PathLike) and Path(table, RECORD).is_file()
 
 
-def cohort_settings(
-    folder: Path, settings: Rules, unit: str | None
-) -> tuple[Rules, str | None, list[str], str]:
-    """The cohort's settings, its unit of counts, its metrics, and its column of weights or "none".
-
-    The user's `settings` and `unit` are refused if they contradict the cohort's.
-    """
+def cohort_facts(
+    folder: Path, settings: Rules, unit: str | None, protocol: str | None
+) -> CohortFacts:
+    """The user's `settings`, `unit` and `protocol` are refused if they contradict the cohort's."""
     record = read_record(folder)
-    if record.get("protocol") == "ggir":
-        raise InputError(
-            str(folder),
-            "the cohort was measured by GGIR's protocol, which a reference cannot store",
-            "give its subjects.csv as a table, with `metrics=...`",
-        )
+    ggir = record.get("protocol") == "ggir"
     try:
         recorded = dict(record["settings"])
         people = pd.read_parquet(folder / "subjects.parquet")
@@ -61,14 +66,17 @@ def cohort_settings(
             raise OptionError(
                 name, "the cohort was not measured with this setting", "leave the option out"
             )
+    if protocol and follows_ggir(protocol) != ggir:
+        raise OptionError("protocol", "the cohort followed the other one", "leave the option out")
     if unit and units and unit.lower() != units[0]:
         raise OptionError(
             "units", f"the cohort's counts are {units[0]} counts", "leave the option out"
         )
     metrics = [
         name
-        for name in METRICS
-        if name in people and name not in BOOKKEEPING and people[name].count()
+        for name in (GGIR_METRICS if ggir else METRICS)
+        if name in people and name not in NOT_FITTED and people[name].count()
     ]
     weights = "weight" if "weight" in people else "none"
-    return cast(Rules, recorded | given), next(iter(units), unit), metrics, weights
+    rules, kind = cast(Rules, recorded | given), "ggir" if ggir else "counts"
+    return CohortFacts(rules, next(iter(units), unit), metrics, weights, kind)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -17,15 +18,19 @@ from actinorm.core.records import ACTIGRAPH
 from actinorm.core.wording import for_this_interface, listed
 from actinorm.io.tables.cells import spelling
 from actinorm.io.tables.people import UNKNOWN_SEX, SexCodes, TableOrPath
-from actinorm.measures.metrics import metric_named
+from actinorm.measures.dictionary import ACTIVITY_INDEX, metric_named
+from actinorm.measures.ggir.protocol import GgirProtocol, follows_ggir
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.sensor_faults import FAULTY_SENSOR
 from actinorm.measures.settings import Rules
+from actinorm.norms.activity_index import parts_among
 from actinorm.norms.centiles import LIMITS_PERCENT, Centiles
 from actinorm.norms.fitting.centiles_by_age import FEWEST_PEOPLE, METHOD, fit_centiles
-from actinorm.norms.fitting.from_cohort import BOOKKEEPING, cohort_settings, is_cohort
+from actinorm.norms.fitting.cohort_days import with_days
+from actinorm.norms.fitting.day_to_day import index_of_people
+from actinorm.norms.fitting.from_cohort import NOT_FITTED, cohort_facts, is_cohort
 from actinorm.norms.fitting.survey_weights import effective_size
-from actinorm.norms.fitting.table_protocol import protocol_of_table
+from actinorm.norms.fitting.table_protocol import foreign_among, protocol_of_table
 from actinorm.norms.measures_table import (
     MeasuresTable,
     metric_names,
@@ -53,13 +58,13 @@ def fit_table(
     sex_codes: SexCodes,
     weights: str | None,
     pool_sexes: bool | None,
+    kind: str | None,
 ) -> Reference:
-    """The reference that `fit_reference` returns, with its notices."""
+    """The reference that `fit_reference` returns, with its notices. `kind` is of the protocol."""
     if from_cohort := is_cohort(table):
-        settings, unit, cohort_metrics, cohort_weights = cohort_settings(
-            Path(str(table)), settings, unit
-        )
-        metrics, weights = metrics or cohort_metrics, weights or cohort_weights
+        cohort = cohort_facts(Path(str(table)), settings, unit, kind)
+        settings, unit, kind = cohort.settings, cohort.unit, cohort.protocol
+        metrics, weights = metrics or cohort.metrics, weights or cohort.weights
     wanted = metric_names(metrics)
     only = None if wanted is None else {*wanted, "valid_days", "valid_recording"}
     measures = read_measures_table(table, sex_codes=sex_codes, weights=weights, only=only)
@@ -72,7 +77,9 @@ def fit_table(
     years = np.floor(measures.age_years[kept]).astype(int)
     ages = range(years.min(), years.max() + 1)
     maker = (unit or ACTIGRAPH).strip().lower()
-    protocol, of_protocol = protocol_of_table(source, columns, ages, maker, settings)
+    protocol, of_protocol = protocol_of_table(
+        source, columns, ages, maker, settings, follows_ggir(kind)
+    )
     centiles, of_fit, cautions = _fit_all(measures, columns, kept, protocol, pool_sexes)
     if not centiles:
         raise InputError(
@@ -103,23 +110,55 @@ def fit_table(
         ages_years=(int(edges.min()), int(edges.max()) - 1),
     )
 
-    notices = [*measures.people.notices, *of_columns]
+    notices = list(measures.people.notices)
+    if foreign := foreign_among(columns, protocol):
+        notices.append(Notice("fit-columns-not-metrics", columns=foreign, shown=_few(foreign)))
+    notices += of_columns
     notices += [Notice("fit-people-left-out", people=n, reason=why) for why, n in left_out.items()]
     notices += of_protocol
     if missing:
         names, count = list(missing), sum(missing.values())
         notices.append(Notice("fit-values-missing", values=count, metrics=names, shown=_few(names)))
     notices += of_fit
-    if any(map(metric_named, columns)):
+    if len(foreign) < len(columns):
         notices += _assumptions(protocol, unit, settings, from_cohort)
     if description.provisional:
         notices.append(Notice("fit-provisional", needed_people=_FEWEST_FOR_A_NORM))
-    return Reference(
+    reference = Reference(
         about=description,
         protocol=protocol,
         centiles=centiles,
         notices=about(source, [*notices, *cautions]),
     )
+    if not from_cohort:
+        return reference
+    return _with_extras(reference, Path(str(table)), measures, columns, kept, pool_sexes)
+
+
+def _with_extras(
+    reference: Reference,
+    folder: Path,
+    measures: MeasuresTable,
+    columns: dict[str, Floats],
+    kept: Flags,
+    pool_sexes: bool | None,
+) -> Reference:
+    """A cohort's folder also gives the activity index, the variation and the average day."""
+    people, ages_years = measures.people, measures.age_years[kept]
+    sexes = np.array(SEXES)[measures.sex[kept]]
+    if parts := parts_among(reference.metrics, reference.protocol.site):
+        index = np.full(people.rows, np.nan)
+        by_part = {part: columns[part][kept] for part in parts}
+        index[kept] = index_of_people(reference.centiles, by_part, sexes, ages_years)
+        fitted, _, _ = _fit_all(
+            measures, {ACTIVITY_INDEX: index}, kept, reference.protocol, pool_sexes
+        )
+        reference = replace(reference, centiles={**reference.centiles, **fitted}, index_parts=parts)
+    if people.ids is None:
+        return reference
+    weights = np.ones(kept.sum()) if people.weights is None else people.weights[kept]
+    ids = people.ids.filter(kept).to_pylist()
+    return with_days(reference, folder, ids, sexes, ages_years, weights)
 
 
 def _columns(
@@ -131,14 +170,12 @@ def _columns(
         raise InputError(
             people.source, f"the table has no measure {absent[0]!r}", "check `metrics=...`"
         )
-    names = wanted or [name for name in people.numbers if name not in BOOKKEEPING]
+    names = wanted or [name for name in people.numbers if name not in NOT_FITTED]
     if not names:
         raise InputError(
             people.source, "the table has no measures", "add a column of numbers for each measure"
         )
     columns, warnings = {}, []
-    if foreign := [name for name in names if not metric_named(name)]:
-        warnings.append(Notice("fit-columns-not-metrics", columns=foreign, shown=_few(foreign)))
     if wanted is None and (texts := sorted(people.texts.keys() - {"site", "file", "tz", "row"})):
         warnings.append(Notice("fit-columns-not-numbers", columns=texts, shown=_few(texts)))
     for name in names:
@@ -201,7 +238,7 @@ def _fit_all(
     measures: MeasuresTable,
     columns: dict[str, Floats],
     kept: Flags,
-    protocol: Protocol,
+    protocol: Protocol | GgirProtocol,
     pool_sexes: bool | None,
 ) -> tuple[dict[tuple[str, str], Centiles], list[Notice], list[Notice]]:
     """The centiles, warnings of what could not be fitted, and the cautions to store."""
@@ -305,11 +342,13 @@ def _caution_codes(fitted: Centiles, sexes: tuple[str, ...]) -> Iterator[str]:
 
 
 def _assumptions(
-    protocol: Protocol, unit: str | None, settings: Rules, from_cohort: bool
+    protocol: Protocol | GgirProtocol, unit: str | None, settings: Rules, from_cohort: bool
 ) -> Iterator[Notice]:
     """What had to be assumed about how the measures were made. A cohort records its settings."""
     if protocol.site is None:
         yield Notice("fit-site-unknown")
+    if isinstance(protocol, GgirProtocol):
+        return
     if unit is None:
         yield Notice("fit-units-assumed")
     if not from_cohort and all(value is None for key, value in settings.items() if key != "site"):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit, ndtr, ndtri
 
 from actinorm.core.arrays import Floats
-from actinorm.measures.metrics import metric_named
+from actinorm.measures.dictionary import metric_named
 
 # A value that this many people share identifies nobody, so a reference may store it.
 FEWEST_SHARING = 3
@@ -36,7 +36,9 @@ def natural_ceiling(metric: str, values: Floats) -> float:
     """A measure's highest possible value, or infinity. Unknown measures go by name and range."""
     definition = metric_named(metric)
     unit = definition.unit if definition else ""
-    if metric in ("sleep_efficiency_percent", "sleep_regularity_index"):
+    if (
+        unit == "%" and metric != "sleep_fragmentation_index"
+    ) or metric == "sleep_regularity_index":
         ceiling = 100.0
     elif unit == "min/day":
         ceiling = 1_440.0
@@ -45,8 +47,7 @@ def natural_ceiling(metric: str, values: Floats) -> float:
     elif not definition and re.search(r"percent|pct|%|efficiency", metric) and values.max() > 1:
         ceiling = 100.0
     elif definition and unit not in ("share", "probability", "0 or 1"):
-        ratios = ("interdaily_stability", "relative_amplitude", "cosinor_r2")
-        ceiling = 1.0 if metric in ratios else math.inf
+        ceiling = 1.0 if metric.endswith(("_stability", "relative_amplitude", "_r2")) else math.inf
     else:
         ceiling = 1.0 if values.min() >= 0 else math.inf
     return ceiling if values.max() <= ceiling else math.inf

@@ -4,7 +4,7 @@ Neither SciPy nor statsmodels has a variance for clusters that were drawn within
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from actinorm.core.arrays import Flags, Floats
 from actinorm.core.errors import InputError
@@ -40,3 +40,14 @@ def variance_by_psus(
     centres = np.where(units > 1, means, totals.mean(axis=1, keepdims=True))
     apart = totals - centres[:, stratum_of_psu]
     return np.asarray(apart**2 @ (units / np.maximum(units - 1, 1))[stratum_of_psu])
+
+
+def quantiles(values: Floats, weight: Floats, percents: ArrayLike) -> Floats:
+    """The first value at which the weight reaches each percent; midway where it does so exactly."""
+    wanted = np.asarray(percents, dtype=np.float64) / 100
+    if not len(values):
+        return np.full(wanted.shape, np.nan)
+    order = np.argsort(values, kind="stable")
+    reached = np.cumsum(weight[order]) / weight.sum()
+    either_side = np.searchsorted(reached, [wanted - 1e-10, wanted + 1e-10])
+    return np.asarray(values[order[either_side.clip(max=len(values) - 1)]].mean(axis=0))

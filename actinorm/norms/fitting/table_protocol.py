@@ -11,7 +11,9 @@ from actinorm.core.notices import Notice, at_level
 from actinorm.core.records import ACTIGRAPH, Counts
 from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.descriptors.segments import SEGMENTS
-from actinorm.measures.metrics import INTENSITY, descriptor_parts, metric_named
+from actinorm.measures.dictionary import OF_COUNTS_PROTOCOL, OF_GGIR_PROTOCOL, metric_named
+from actinorm.measures.ggir.protocol import GgirProtocol, ggir_protocol
+from actinorm.measures.metrics import INTENSITY, descriptor_parts
 from actinorm.measures.protocol import Protocol
 from actinorm.measures.settings import Rules, protocol_for
 
@@ -20,9 +22,11 @@ _NO_DEFAULT_CUT_POINTS = ("cut-points-no-default", "cut-points-no-default-for-un
 
 
 def protocol_of_table(
-    source: str, metrics: Collection[str], ages_years: range, unit: str, settings: Rules
-) -> tuple[Protocol, list[Notice]]:
+    source: str, metrics: Collection[str], ages_years: range, unit: str, settings: Rules, ggir: bool
+) -> tuple[Protocol | GgirProtocol, list[Notice]]:
     """One protocol for all the ages, with each age's cut-points, and the warnings about it."""
+    if ggir:
+        return ggir_protocol(settings, None), []
     intensity = not INTENSITY.keys().isdisjoint(metrics)
     by_age, warnings = _protocols_by_age(source, ages_years, unit, settings, intensity)
     cut_points = []
@@ -51,7 +55,7 @@ def protocol_of_table(
         youngest,
         cut_points=tuple(cut_points),
         cut_point_epoch_s=epoch_s,
-        descriptors=_descriptors(metrics, youngest.least_coverage),
+        descriptors=descriptors_among(metrics, youngest.least_coverage),
     )
     return protocol, warnings
 
@@ -85,7 +89,15 @@ def _protocols_by_age(
     return by_age, list(warnings.values())
 
 
-def _descriptors(metrics: Collection[str], least_coverage: float) -> Descriptors | None:
+def foreign_among(metrics: Collection[str], protocol: Protocol | GgirProtocol) -> list[str]:
+    """The names that the protocol cannot compute from a recording."""
+    if isinstance(protocol, GgirProtocol):
+        return [name for name in metrics if name not in OF_GGIR_PROTOCOL]
+    described = {name for name in metrics if descriptor_parts(name) and metric_named(name)}
+    return [name for name in metrics if name not in OF_COUNTS_PROTOCOL | described]
+
+
+def descriptors_among(metrics: Collection[str], least_coverage: float) -> Descriptors | None:
     named = (descriptor_parts(metric) for metric in metrics if metric_named(metric))
     if not (cells := [parts for parts in named if parts and parts[0] in SEGMENTS]):
         return None

@@ -16,7 +16,7 @@ from actinorm.cohort.statistics.inclusion_and_groups import (
     Grouping,
     Sample,
 )
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.dictionary import NAMED
 from actinorm.norms.reference import best_founded_first
 from actinorm.report import words
 from actinorm.report.cohort import (
@@ -28,6 +28,7 @@ from actinorm.report.cohort import (
     reference_section,
     table_one,
 )
+from actinorm.report.cohort.answer import answer_of
 from actinorm.report.html import write_page
 
 
@@ -56,13 +57,17 @@ def write_cohort_report(cohort: Cohort, statistics: GroupStatistics, path: Path)
     # One BMI group would only repeat Table 1.
     by_bmi = [one for one in by if one.column == BMI_COLUMN != cohort.group and len(one.names) > 1]
     of_profiles = hourly_profiles.columns(cohort.record.get("protocol") == "ggir")
+    references = best_founded_first(cohort.references.values())
+    scores = _included_part(cohort, sample, "scores", reference_comparison.SCORE_COLUMNS)
+    warned, warnings = participant_flow.commonest_warnings(sample)
     write_page(
         "cohort.html",
         path,
         steps=participant_flow.steps(sample, cohort.failures),
         of_manifest=[words.message(one) for one in cohort.record.get("warnings", ())],
-        warned=int(np.sum(sample.text("warnings")[sample.included] != "")),
-        warnings=participant_flow.commonest_warnings(sample),
+        answer=answer_of(sample, references, scores, cohort.central_percent) if anyone else None,
+        warned=warned,
+        warnings=warnings,
         extreme_counts=participant_flow.extreme_counts(statistics),
         design=participant_flow.design_sentences(sample),
         surveyed=bool(sample.design.columns),
@@ -70,7 +75,11 @@ def write_cohort_report(cohort: Cohort, statistics: GroupStatistics, path: Path)
         main=main,
         by_bmi=grouped[BMI_COLUMN] if by_bmi else None,
         table_one=main.tables if main else table_one.tables(sample, None, means) if anyone else [],
-        sections=_sections(cohort, sample, drawn) if anyone else [],
+        sections=[
+            reference_section.section(sample, drawn, one, its_scores, cohort.central_percent)
+            for one in references
+            if len(its_scores := scores[scores["reference"] == one.about.name])
+        ],
         profiles=hourly_profiles.profile_images(
             sample, drawn, _included_part(cohort, sample, "profiles", of_profiles)
         ),
@@ -101,22 +110,11 @@ def _grouped(statistics: GroupStatistics, grouping: Grouping) -> Grouped:
 def _included_part(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
     """The included people's part of a long table."""
     lines = reference_comparison.of_included(
-        sample, cohort.compact(name, columns=columns, metrics=list(METRICS))
+        sample, cohort.compact(name, columns=columns, metrics=list(NAMED))
     )
     # Arrow would keep the memory that it needed for reading, which is several times the table.
     pa.default_memory_pool().release_unused()
     return lines
-
-
-def _sections(
-    cohort: Cohort, sample: Sample, grouping: Grouping | None
-) -> list[reference_section.Section]:
-    scores = _included_part(cohort, sample, "scores", reference_comparison.SCORE_COLUMNS)
-    return [
-        reference_section.section(sample, grouping, reference, its_scores, cohort.central_percent)
-        for reference in best_founded_first(cohort.references.values())
-        if len(its_scores := scores[scores["reference"] == reference.about.name])
-    ]
 
 
 def _run_facts(cohort: Cohort) -> dict[str, str]:

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain, zip_longest
 
 import numpy as np
 import pandas as pd
 
-from actinorm.cohort.running.data_dictionary import BETWEEN_SENTENCES
+from actinorm.cohort.running.data_dictionary import BETWEEN_CODES, BETWEEN_SENTENCES
 from actinorm.cohort.statistics.group_tables import GroupStatistics
 from actinorm.cohort.statistics.inclusion_and_groups import Sample, Texts, text_column
 from actinorm.core.wording import listed
@@ -49,13 +50,24 @@ def steps(sample: Sample, failures: pd.DataFrame) -> list[Step]:
     ]
 
 
-def commonest_warnings(sample: Sample) -> list[tuple[str, int]]:
-    """The included people's commonest warnings, each with the number of people who have it."""
-    each = sample.text("warnings")[sample.included]
-    counts = _merged_by_wording(
-        Counter(one for joined in each for one in joined.split(BETWEEN_SENTENCES) if one)
-    )
-    return [
+def commonest_warnings(sample: Sample) -> tuple[int, list[tuple[str, int]]]:
+    """How many included people have a warning; and the commonest, each with its number of people.
+
+    A reference's cautions are left out, since they stand in that reference's own section.
+    """
+    texts, codes = (sample.text(name)[sample.included] for name in ("warnings", "warning_codes"))
+    each = [
+        [
+            text
+            for text, code in zip_longest(
+                joined.split(BETWEEN_SENTENCES), its_codes.split(BETWEEN_CODES)
+            )
+            if text and code != "reference-caution"
+        ]
+        for joined, its_codes in zip(texts, codes, strict=True)
+    ]
+    counts = _merged_by_wording(Counter(chain.from_iterable(each)))
+    return sum(map(bool, each)), [
         (words.message(words.shortened(warning, _LONGEST_REASON)), times)
         for warning, times in counts.most_common(_MOST_NAMED)
     ]

@@ -14,8 +14,9 @@ from actinorm.cohort.statistics.inclusion_and_groups import Grouping, Sample
 from actinorm.cohort.statistics.reference_comparison import MetricScores
 from actinorm.core.arrays import Floats
 from actinorm.core.errors import one_line
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.dictionary import NAMED
 from actinorm.norms.fitting.scales import scattered
+from actinorm.norms.fitting.survey_weights import quantiles
 from actinorm.norms.reference import Reference
 from actinorm.report import words
 from actinorm.report.figures import panels, style
@@ -47,7 +48,7 @@ def box_panels(
     """One for each span of age within which the reference's cut-points are comparable."""
     title, unit = _title_and_unit(reference, scores)
     percents = np.array([50 - central / 2, 25, 50, 75, 50 + central / 2])
-    steps = reference.protocol.steps_years(METRICS[scores.metric].levels)
+    steps = reference.protocol.steps_years(NAMED[scores.metric].levels)
     ages, found = sample.age_years[scores.rows], []
     for first, stop in pairwise([0, *steps, np.inf]):
         span = scores.only((first <= ages) & (ages < stop))
@@ -58,8 +59,7 @@ def box_panels(
         age_span = f"ages {first} to {stop - 1}" if first else f"under {stop}"
         age_span = "" if not steps else f"; {first} and over" if stop == np.inf else f"; {age_span}"
         observed = [
-            survey.quantiles(part.values, sample.design.weight[part.rows], percents)
-            for part in parts
+            quantiles(part.values, sample.design.weight[part.rows], percents) for part in parts
         ]
         matched = reference_comparison.matched_centiles(sample.design, parts, percents)
         matched_median = words.number(matched[0, 2]) or "unknown"
@@ -99,7 +99,7 @@ def _two_lines(name: str) -> str:
 
 
 def _title_and_unit(reference: Reference, scores: MetricScores) -> tuple[str, str]:
-    unit = METRICS[scores.metric].unit_for(reference.protocol.unit)
+    unit = NAMED[scores.metric].unit_for(reference.protocol.unit)
     return words.metric_title(scores.metric), unit
 
 

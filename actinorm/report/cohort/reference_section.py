@@ -11,8 +11,9 @@ from actinorm.cohort.statistics.adjusted_differences import FEWEST_PEOPLE
 from actinorm.cohort.statistics.inclusion_and_groups import Grouping, Sample, number_column
 from actinorm.cohort.statistics.reference_comparison import MetricScores, ShareOutside
 from actinorm.cohort.statistics.survey import Indices
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.dictionary import NAMED, counted_by
 from actinorm.norms.reference import About, Reference
+from actinorm.norms.standard_normal import shares_below
 from actinorm.report import html, words
 from actinorm.report.cohort import formatting, reference_charts
 from actinorm.report.cohort.formatting import Cell
@@ -106,7 +107,7 @@ def section(
         by_age=[html.panel_image(panel) for panel in by_age],
         by_age_caption=captions.of_panels(by_age, central),
         key=key,
-        unusual=_unusual(sample, grouping, reference, measures, central),
+        unusual=_unusual(sample, grouping, reference, measures),
     )
 
 
@@ -122,11 +123,17 @@ def _markers(
 
 def _cautions(reference: Reference, scores: pd.DataFrame) -> list[str]:
     found, fewest = list(reference.about.cautions), reference.protocol.fewest_valid_days
-    valid_days = number_column(scores[scores["metric"] == "valid_days"], "value")
-    if short := int(np.sum(valid_days < fewest)):
+    counts = {counted_by(metric) for metric in reference.metrics}
+    days = scores[scores["metric"] == ("valid_days" if "valid_days" in counts else min(counts))]
+    if short := int(np.sum(number_column(days, "value") < fewest)):
         found.append(
-            f"The reference required {fewest} valid days. With fewer days, {short:,} of these "
-            "people will fall outside its limits too easily."
+            f"The reference required {fewest} valid days, and {short:,} people here have fewer. "
+            + (
+                "Their percentiles allow for that where the reference can. The charts are drawn "
+                "for whole recordings."
+                if reference.day_to_day
+                else "They will fall outside its limits too easily."
+            )
         )
     return [words.message(one) for one in found]
 
@@ -151,7 +158,6 @@ def _unusual(
     grouping: Grouping | None,
     reference: Reference,
     measures: list[MetricScores],
-    central: float,
 ) -> list[Unusual]:
     """The people outside the limits on most measures. Ties go to z-scores furthest from zero."""
     outside, judged, distance = np.zeros((3, len(sample.subjects)))
@@ -170,17 +176,17 @@ def _unusual(
                 id=ids[row],
                 description=", ".join(description),
                 outside=f"{outside[row]:.0f} of {judged[row]:.0f}",
-                measures=[_finding(reference, one, central) for one in flagged if len(one.rows)],
+                measures=[_finding(reference, one) for one in flagged if len(one.rows)],
             )
         )
     return found
 
 
-def _finding(reference: Reference, one: MetricScores, central: float) -> str:
+def _finding(reference: Reference, one: MetricScores) -> str:
     centiles, age = one.cells[one.cell[0]]
-    # Placed again, since the table of scores does not say which percentiles are only bounds.
-    placed = centiles.place(one.values, age, central)
-    unit = METRICS[one.metric].unit_for(reference.protocol.unit)
-    value = words.with_unit(words.number(float(one.values[0])), unit)
-    rank = words.percentile_text(float(placed.percentile[0]), bool(placed.beyond[0]))
+    stated = centiles.percents[~np.isnan(centiles.values[centiles.row_at(age)])]
+    # The table of scores does not say which percentiles are bounds. Those are the outermost ones.
+    percentile = round(100 * float(shares_below(one.z)[0]), 1)
+    rank = words.at_percentile(percentile, not stated[0] < percentile < stated[-1])
+    value = words.amount(float(one.values[0]), NAMED[one.metric].unit_for(reference.protocol.unit))
     return f"{'▲' if one.side[0] > 0 else '▼'} {words.metric_title(one.metric)}: {value}, {rank}"

@@ -10,7 +10,8 @@ from matplotlib.ticker import NullLocator
 
 from actinorm.core.arrays import Floats
 from actinorm.core.wording import listed
-from actinorm.measures.metrics import descriptor_name, descriptor_parts, metric_named
+from actinorm.measures.dictionary import metric_named
+from actinorm.measures.metrics import descriptor_name, descriptor_parts
 from actinorm.norms.reference import Reference
 from actinorm.report import words
 from actinorm.report.figures import panels, style

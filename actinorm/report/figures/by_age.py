@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from actinorm.core.arrays import Floats
 from actinorm.core.wording import listed
-from actinorm.measures.metrics import METRICS, headlines_among
+from actinorm.measures.dictionary import ACTIVITY_INDEX, NAMED, domain_of, headlines_among
 from actinorm.norms.centiles import Centiles, are_same, is_pooled
 from actinorm.norms.reference import Reference
 from actinorm.report import words
@@ -18,12 +18,15 @@ from actinorm.report.figures.centile_curves import Curves, curves_of, draw_curve
 from actinorm.report.figures.panels import Mark, Panel, Point, PointsByMetric
 
 
-def age_panels(reference: Reference, points: PointsByMetric, central_percent: float) -> list[Panel]:
+def age_panels(
+    reference: Reference, points: PointsByMetric, central_percent: float, domain: str = "any"
+) -> list[Panel]:
     """A chart for each headline measure, and for each sex where their centiles differ."""
-    ranked = [name for name in METRICS if _ranked(reference, name, points)]
+    # The index is made of scores for age, so its centiles are flat.
+    ranked = [name for name in NAMED if name != ACTIVITY_INDEX and _ranked(reference, name, points)]
     metrics = headlines_among(ranked)
     found = []
-    for metric in metrics:
+    for metric in (name for name in metrics if domain in ("any", domain_of(name))):
         groups = _by_sex(reference, metric, _ranked(reference, metric, points))
         for centiles, group in groups:
             panel = _panel(reference, metric, centiles, group, central_percent)
@@ -37,8 +40,9 @@ def age_panels(reference: Reference, points: PointsByMetric, central_percent: fl
 def _panel(
     reference: Reference, metric: str, centiles: Centiles, points: list[Point], central: float
 ) -> Panel:
-    title, unit = words.metric_title(metric), METRICS[metric].unit_for(reference.protocol.unit)
+    title, unit = words.metric_title(metric), NAMED[metric].unit_for(reference.protocol.unit)
     values = f"{title}: {listed(words.number(point.value) for point in points)} {unit}"
+    points = [replace(one, value=float(centiles.on_axis(np.array(one.value)))) for one in points]
     if is_pooled(centiles):
         boxes = panels.box_of(centiles, points[0].age_years, central)[np.newaxis]
         return Panel(
@@ -61,9 +65,6 @@ def _panel(
 
 
 def _ranked(reference: Reference, metric: str, points: PointsByMetric) -> list[Point]:
-    """A time of day lies on a circle, and is left to the table."""
-    if METRICS[metric].unit == words.CLOCK_UNIT:
-        return []
     return [
         point
         for point in points.get(metric, ())
@@ -96,5 +97,5 @@ def _draw_pooled(axes: Axes, *, boxes: Floats, points: Sequence[Point], unit: st
     axes.set_ylim(-1, 1)
     axes.yaxis.set_visible(False)
     axes.spines["left"].set_visible(False)
-    style.number_ticks(axes.xaxis)
+    (style.clock_ticks if unit == words.CLOCK_UNIT else style.number_ticks)(axes.xaxis, 4)
     style.label_axes(axes, f"{unit}; all ages pooled")

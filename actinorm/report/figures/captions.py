@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from actinorm.report.figures.panels import Mark, Panel
+from actinorm.report.words import ordinal
 
 
 def of_panels(panels: Sequence[Panel], central_percent: float) -> str:
     tail = (100 - central_percent) / 2
-    limits = f"the normality limits, P{tail:g} and P{100 - tail:g}"
+    limits = (
+        f"the limits of the usual range, the {ordinal(tail)} and {ordinal(100 - tail)} percentiles"
+    )
     meanings = {
         Mark.BANDS: "The solid line is the median, and the darker band holds the middle half of "
         "the reference.",
@@ -25,6 +28,7 @@ def of_panels(panels: Sequence[Panel], central_percent: float) -> str:
         Mark.UNMARKED: "A marker is absent where the recording cannot give that value.",
         Mark.STRATA: "Each person is drawn on the box for their own age and sex.",
         Mark.SEXES: "F and M in a title are female and male.",
+        Mark.OWN_SCALES: "Each row has its own scale, with the reference's values below it.",
         Mark.DISTANCES: "Each mark is one descriptor, at one block length on one channel. The "
         "source gives only a centre and a spread, which fix no box, percentile or limit.",
     }

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from actinorm.core.arrays import Floats
-from actinorm.measures.metrics import METRICS
+from actinorm.measures.dictionary import NAMED
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.reference import Reference
 from actinorm.report.figures import panels, style
 from actinorm.report.figures.panels import Mark
+from actinorm.report.words import CLOCK_UNIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Curves:
 def curves_of(reference: Reference, metric: str, centiles: Centiles, central: float) -> Curves:
     first, below = centiles.age_edges_years[[0, -1]]
     steps = [
-        age for age in reference.protocol.steps_years(METRICS[metric].levels) if first < age < below
+        age for age in reference.protocol.steps_years(NAMED[metric].levels) if first < age < below
     ]
     sections = list(unbroken_curves(centiles, steps, central))
     absent = np.isnan(np.concatenate([five[:, [0, 4]] for _, five in sections]))
@@ -82,5 +83,8 @@ def draw_curves(axes: Axes, curves: Curves, people: Floats, x_label: str, unit: 
     axes.set_xlim(sections[0][0][0], sections[-1][0][-1])
     axes.set_ylim(panels.padded(np.r_[curves.values, people]))
     style.number_ticks(axes.xaxis, 5, whole=True)
-    style.number_ticks(axes.yaxis)
+    if unit == CLOCK_UNIT:
+        style.clock_ticks(axes.yaxis)
+    else:
+        style.number_ticks(axes.yaxis)
     style.label_axes(axes, x_label, unit)

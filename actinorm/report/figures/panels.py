@@ -53,6 +53,7 @@ class Mark(Enum):
     UNMARKED = auto()
     STRATA = auto()
     SEXES = auto()
+    OWN_SCALES = auto()
     DISTANCES = auto()
 
 
@@ -68,6 +69,7 @@ class Panel:
     span: int = 1
     height_in: float = 1.85
     left_in: float = _MARGINS_IN["left"]
+    bottom_in: float = _MARGINS_IN["bottom"]
 
     @property
     def width_in(self) -> float:
@@ -113,7 +115,7 @@ def _place(figure: Figure, panel: Panel, left_in: float, top_in: float) -> None:
         left_in + panel.left_in,
         top_in + above_in,
         panel.width_in - panel.left_in - _MARGINS_IN["right"],
-        panel.height_in - above_in - _MARGINS_IN["bottom"],
+        panel.height_in - above_in - panel.bottom_in,
     )
     axes.set_label(panel.title)
     style.write(figure, left_in + 0.08, top_in + 0.05, panel.title, size=7.5, weight="bold")

@@ -161,6 +161,14 @@ def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
     )
 
 
+def clock_ticks(axis: Axis, most: int = 5) -> None:
+    """Whole hours over the present limits, which may run past 24, written as times of day."""
+    low, high = sorted(axis.get_view_interval())
+    step_h = next(step for step in (1, 2, 3, 4, 6, 12) if (high - low) / step <= most or step == 12)
+    hours = range(math.ceil(low / step_h) * step_h, math.floor(high) + 1, step_h)
+    axis.set_ticks(hours, [f"{hour % 24:02}:00" for hour in hours])
+
+
 def _tick_text(tick: float, suffix: str) -> str:
     return f"{tick:,g}{suffix}".replace("-", "\N{MINUS SIGN}") if tick else "0"
 

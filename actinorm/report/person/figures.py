@@ -17,6 +17,7 @@ from actinorm.report.figures.boxplots import box_panels, sheet_title
 from actinorm.report.figures.by_age import age_panels
 from actinorm.report.figures.distances import distance_panels
 from actinorm.report.figures.intensity import intensity
+from actinorm.report.figures.named_boxplots import named_box_panels
 from actinorm.report.figures.panels import Panel, grid_figure
 from actinorm.report.person.chart_data import (
     ReferenceGroup,
@@ -69,6 +70,8 @@ def _panels(
         return "Centiles", panels, captions.of_panels(panels, central_percent)
     for sheet, panels in box_panels(reference, points, central_percent).items():
         return sheet_title(sheet), panels, captions.of_panels(panels, central_percent)
+    if panels := named_box_panels(reference, points, central_percent):
+        return "Boxplots", panels, captions.of_panels(panels, central_percent)
     panels = distance_panels(reference, points)
     return "Descriptors", panels, captions.of_panels(panels, central_percent)
 
@@ -97,14 +100,17 @@ def _of_one_recording(
             f"the {kind} figure shows one recording, and there are {len(people)}",
             "compare that one alone, or write the report, which has everyone's",
         )
-    placements = [group.people[0].placement for group in groups]
+    chosen = {group.people[0].placement.reference for group in groups}
+    by_counts = [one for one in people[0].by_counts if one[0] in chosen]
     title = words.shortened(people[0].id, 70)
-    if kind == "actogram":
-        return actogram(for_actogram(placements).scored, title)
-    if placement := for_intensity(placements):
-        return intensity(placement.scored, placement.summary.days, title)
+    if kind == "actogram" and (found := for_actogram(by_counts)):
+        return actogram(found[1].scored, title)
+    if found := for_intensity(by_counts):
+        return intensity(found[1].scored, found[1].summary.days, title)
     raise MismatchError(
         listed(group.reference.about.name for group in groups),
-        "there are no cut-points in the protocol, so no levels of intensity",
+        "the protocol has no counts to draw"
+        if kind == "actogram"
+        else "there are no cut-points in the protocol, so no levels of intensity",
         "use `summarize` by day, which chooses cut-points for the site",
     )

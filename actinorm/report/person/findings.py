@@ -1,4 +1,4 @@
-"""What stands out, in plain sentences, and the counts and rows that back them."""
+"""The rows of the report's tables, and the counts of descriptors that stand out."""
 
 import math
 from collections import defaultdict
@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from actinorm.core.person import ADULT_YEARS
-from actinorm.core.wording import listed
-from actinorm.measures.metrics import HEADLINES, METRICS, descriptor_parts
-from actinorm.norms.centiles import Centiles, are_same, is_pooled
+from actinorm.measures.dictionary import COMPARED_FIRST, NAMED
+from actinorm.measures.metrics import descriptor_parts
 from actinorm.norms.comparing.person import Person
-from actinorm.norms.comparing.results import PersonResults, Placement
+from actinorm.norms.comparing.results import Placement
 from actinorm.report import words
 
-_MOST_NAMED = 4
 _MOST_LISTED = 6
 _FLAGGED = ("low", "high")
 
@@ -32,6 +29,9 @@ class Line:
     percentile: float
     percentile_text: str
     beyond: bool
+    # The 90% interval of the usual level, as numbers and as text. Both are empty without evidence.
+    interval: tuple[float, ...]
+    interval_text: str
     limits: str
     verdict: str
     outside: bool
@@ -49,6 +49,7 @@ class Tally:
 def line_of(row: dict[Any, Any]) -> Line:
     numbers = (row["value"], row["lower"], row["upper"])
     verdict = row["flag"] if isinstance(row["flag"], str) and row["flag"] else "no limits"
+    interval = (row.get("percentile_low", math.nan), row.get("percentile_high", math.nan))
     if row["unit"] == words.CLOCK_UNIT:
         value, lower, upper = map(words.clock_text, numbers)
         unit, verdict = "local time", {"low": "early", "high": "late"}.get(verdict, verdict)
@@ -64,8 +65,10 @@ def line_of(row: dict[Any, Any]) -> Line:
         percentile=row["percentile"],
         percentile_text=words.percentile_text(row["percentile"], row["beyond"]),
         beyond=row["beyond"],
+        interval=() if math.isnan(interval[0]) else interval,
+        interval_text=words.interval_text(*interval),
         limits=f"{lower or 'unknown'} to {upper or 'unknown'}" if lower or upper else "",
-        verdict=verdict if lower or upper else "no limits",
+        verdict={"normal": "usual"}.get(verdict, verdict) if lower or upper else "no limits",
         outside=row["flag"] in _FLAGGED,
     )
 
@@ -73,14 +76,14 @@ def line_of(row: dict[Any, Any]) -> Line:
 def named_rows(placement: Placement) -> pd.DataFrame:
     """The ranked measures that have names of their own: the headlines first."""
     rows = placement.table
-    rows = rows[rows["metric"].isin(METRICS) & rows["percentile"].notna()]
-    order = list(dict.fromkeys([*HEADLINES, *METRICS]))
+    rows = rows[rows["metric"].isin(NAMED) & rows["percentile"].notna()]
+    order = list(dict.fromkeys([*COMPARED_FIRST, *NAMED]))
     return rows.iloc[np.argsort([order.index(metric) for metric in rows["metric"]])]
 
 
 def descriptor_rows(placement: Placement) -> pd.DataFrame:
     rows = placement.table
-    return rows[~rows["metric"].isin(METRICS) & rows["percentile"].notna()]
+    return rows[~rows["metric"].isin(NAMED) & rows["percentile"].notna()]
 
 
 def lines(rows: pd.DataFrame) -> list[Line]:
@@ -110,7 +113,7 @@ def _has_limits(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["lower"].notna() | rows["upper"].notna()
 
 
-def tally_outside_limits(rows: pd.DataFrame, central_percent: float) -> Tally:
+def _outside_limits(rows: pd.DataFrame, central_percent: float) -> Tally:
     limits = int(rows["lower"].count() + rows["upper"].count())
     return Tally(
         total=int(_has_limits(rows).sum()),
@@ -119,7 +122,7 @@ def tally_outside_limits(rows: pd.DataFrame, central_percent: float) -> Tally:
     )
 
 
-def tally_beyond_range(rows: pd.DataFrame, placement: Placement, sex: str, age_years: int) -> Tally:
+def _beyond_range(rows: pd.DataFrame, placement: Placement, sex: str, age_years: int) -> Tally:
     """For rows with no limits: those past the outermost centiles, whose tails give the chance."""
     rows = rows[~_has_limits(rows)]
     by_chance = 0.0
@@ -153,86 +156,20 @@ def descriptor_grid(
     return epochs_s, {segment: dict(cells) for segment, cells in grid.items()}, by_limits
 
 
-def peers(placement: Placement, person: Person) -> str:
-    """Whom the person is really ranked among, which is not their own age or sex if pooled."""
-    reference, rows = placement.reference, placement.table
-    about = reference.about
-    metrics = rows.loc[rows["percentile"].notna(), "metric"].tolist()[: len(METRICS)]
-    of_sex = [reference.centiles[metric, person.sex] for metric in metrics]
-    other_sex = "male" if person.sex == "female" else "female"
-    others = [reference.centiles.get((metric, other_sex)) for metric in metrics]
-    by_sex = any(b is None or not are_same(a, b) for a, b in zip(of_sex, others, strict=True))
-    sexes = [person.sex] if by_sex else [sex for sex, size in about.people.items() if size]
-    spans = {_ages_pooled(centiles, person.age_years) for centiles in of_sex}
-    first, last = min(spans) if spans else about.ages_years or (0, math.inf)
-    nouns = {"male": ("boys", "men"), "female": ("girls", "women")}
-    noun = "people"
-    if len(sexes) == 1 and sexes[0] in nouns and (first >= ADULT_YEARS or last < ADULT_YEARS):
-        noun = nouns[sexes[0]][first >= ADULT_YEARS]
-    elif len(sexes) == 1 and sexes[0] in nouns:
-        noun = f"{sexes[0]}s"
-    if len(spans) > 1:
-        return f"{noun} aged {person.age_years} (pooled with other ages for some measures)"
-    if first == last:
-        return f"{noun} aged {first:g}"
-    size = sum(about.people.get(sex, 0) for sex in sexes) if all(map(is_pooled, of_sex)) else 0
-    ages = f"aged {first:g} to {last:g}" if last < math.inf else "of all ages"
-    return f"{size:,} {noun} {ages}" if size else f"{noun} {ages}"
-
-
-def _ages_pooled(centiles: Centiles, age_years: int) -> tuple[float, float]:
-    """The first and last age that share the centiles of this one."""
-    edges, row = centiles.age_edges_years, centiles.row_at(age_years)
-    first, below = edges[[0, -1]] if is_pooled(centiles) else edges[row : row + 2]
-    return float(first), float(below) - 1
-
-
-def cautions(results: PersonResults) -> list[str]:
-    """What a reader has to know before any result."""
-    if not any(one.summary.days.valid.any() for one in results.placements):
-        worn = words.duration(results.placements[0].scored.labels.worn.sum())
-        return [
-            f"This recording has {worn} of wear and no valid day. The references describe whole "
-            "days, so a difference may only reflect what the person was doing at the time."
-        ]
-    # Another age, sex, site or filter moves every percentile.
-    shifting = [
-        one
-        for one in results.warnings
-        if one.code in ("recording-overruled", "reference-filter-differs")
-    ]
-    found = list(map(words.message, shifting))
-    for one in results.placements:
-        valid, needed = int(one.summary.days.valid.sum()), one.scored.protocol.fewest_valid_days
-        if valid < needed:
-            found.append(
-                f"This recording has {words.count(valid, 'valid day')}, and "
-                f"{words.reference_title(one.reference.about)} required {needed}. Fewer days vary "
-                "more, so extreme results come too easily."
-            )
-    return found
-
-
-def sentences(placement: Placement, person: Person, central_percent: float) -> list[str]:
-    named, described = named_rows(placement), descriptor_rows(placement)
-    ranked_as = (placement, person.sex, person.age_years)
-    central = f"the central {central_percent:g}%"
-    unlimited = not _has_limits(placement.table).any()
-    found = []
-    if (tally := tally_outside_limits(named, central_percent)).total:
-        found += _of_named(named[_has_limits(named)], tally, central)
-    if (tally := tally_beyond_range(named, *ranked_as)).total:
-        found.append(_of_range(tally, "measure", central if unlimited else None))
-        if tally.outside:
-            beyond = lines(named[~_has_limits(named) & named["beyond"].astype(bool)])
-            found.append(_first_few([f"{one.title} is {one.percentile_text}" for one in beyond]))
-    if (tally := tally_outside_limits(described, central_percent)).total:
+def descriptor_sentences(placement: Placement, person: Person, central_percent: float) -> list[str]:
+    """How many descriptors stand out, beside how many would by chance."""
+    rows, found = descriptor_rows(placement), []
+    if (tally := _outside_limits(rows, central_percent)).total:
         found.append(
-            f"Of {words.count(tally.total, 'descriptor')} of the pattern of movement, "
-            f"{_are(tally.outside)} outside {central}; {_by_chance(tally)}."
+            f"Of {words.count(tally.total, 'descriptor')}, {_are(tally.outside)} outside the usual "
+            f"range. {_by_chance(tally)}"
         )
-    if (tally := tally_beyond_range(described, *ranked_as)).total:
-        found.append(_of_range(tally, "descriptor", central if unlimited and not found else None))
+    if (tally := _beyond_range(rows, placement, person.sex, person.age_years)).total:
+        found.append(
+            f"The reference is too small to give a usual range for "
+            f"{words.count(tally.total, 'descriptor')}. Of those, {_are(tally.outside)} beyond the "
+            f"values that it can rank. {_by_chance(tally)}"
+        )
     rows = placement.table
     if len(z := rows.loc[rows["percentile"].isna(), "z"].dropna()):
         found.append(
@@ -243,55 +180,10 @@ def sentences(placement: Placement, person: Person, central_percent: float) -> l
     return found
 
 
-def _of_named(rows: pd.DataFrame, tally: Tally, central: str) -> list[str]:
-    measures = words.count(tally.total, "measure")
-    if tally.outside:
-        outside = [line for line in lines(rows) if line.outside]
-        return [
-            f"Of {measures}, {_are(tally.outside)} outside {central}; {_by_chance(tally)}.",
-            *(
-                f"{one.title} is {one.verdict}: {words.with_unit(one.value, one.unit)}, "
-                f"against limits of {one.limits}."
-                for one in outside[:_MOST_NAMED]
-            ),
-            *(
-                [f"Also {listed(f'{one.title} ({one.verdict})' for one in more)}."]
-                if (more := outside[_MOST_NAMED:])
-                else []
-            ),
-        ]
-    furthest = lines(rows.iloc[[int(np.argmax(rows["z"].abs()))]])[0]
-    if tally.total == 1:
-        return [f"{furthest.title} is within {central}, at {furthest.percentile_text}."]
-    return [
-        f"All {measures} are within {central}.",
-        f"Furthest from the middle: {furthest.title}, "
-        f"{words.with_unit(furthest.value, furthest.unit)} ({furthest.percentile_text}).",
-    ]
-
-
-def _of_range(tally: Tally, noun: str, central: str | None) -> str:
-    why = f"The sample is too small to give {central}, so it flags nothing. " if central else ""
-    return (
-        f"{why}Of {words.count(tally.total, noun)} without limits, {_are(tally.outside)} beyond "
-        f"the range that it can rank; {_by_chance(tally)}."
-    )
-
-
-def _first_few(items: list[str]) -> str:
-    more = (
-        f"; and {len(items) - _MOST_NAMED} more are in the table"
-        if len(items) > _MOST_NAMED
-        else ""
-    )
-    return f"{'; '.join(items[:_MOST_NAMED])}{more}."
-
-
 def _are(amount: int) -> str:
     return {0: "none is", 1: "1 is"}.get(amount, f"{amount:,} are")
 
 
 def _by_chance(tally: Tally) -> str:
-    if tally.by_chance < 10:
-        return f"chance alone gives {round(tally.by_chance, 2):g} on average"
-    return f"chance alone gives about {tally.by_chance:,.0f}"
+    amount = f"{round(tally.by_chance, 2):g}" if tally.by_chance < 10 else f"{tally.by_chance:,.0f}"
+    return f"Chance alone gives {amount} on average."

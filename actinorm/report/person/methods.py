@@ -1,82 +1,201 @@
-"""Methods ready to cite, written from the protocol that was used."""
+"""Methods ready to cite, written from the references and protocols that were used."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from actinorm.core.records import ACTIGRAPH
 from actinorm.core.wording import listed
-from actinorm.measures.descriptors import Descriptors
-from actinorm.measures.protocol import Protocol
-from actinorm.norms.comparing.results import Placement
+from actinorm.measures.dictionary import ACTIVITY_INDEX, NAMED
+from actinorm.measures.ggir.protocol import GgirProtocol
+from actinorm.measures.metrics import MIMS
+from actinorm.measures.wrist_norms import metrics as wrist
+from actinorm.norms.comparing.measuring import ByCounts
+from actinorm.norms.comparing.results import PersonResults, Placement
 from actinorm.norms.reference import About, Reference
 from actinorm.report import words
-from actinorm.scoring.cut_points import LEVELS, CutPoints
-from actinorm.scoring.rest import Threshold
-from actinorm.scoring.wear import Choi, Troiano, WearRule, ZeroRun
+from actinorm.report.person.counts_methods import processing
 
 # Each is listed if the text cites it.
 _SOURCES = {
     "Choi et al. 2011": "Med Sci Sports Exerc 43:357",
     "Flórez Parra 2015": "BSc thesis, Universidad Autónoma de Madrid",
+    "Jacobson and Truax 1991": "J Consult Clin Psychol 59:12",
+    "John et al. 2019": "J Meas Phys Behav 2:268",
     "Martín González 2017": "Master's thesis, Universidad de Valladolid",
     "Martín-Martínez et al. 2014": "Med Eng Phys 36:1585 (cited at second hand, not confirmed)",
+    "Maylor et al. 2022": "Sensors 22:9984, doi:10.3390/s22249984",
     "Neishabouri et al. 2022": "Sci Rep 12:11958, doi:10.1038/s41598-022-16003-x",
     "Troiano et al. 2008": "Med Sci Sports Exerc 40:181",
+    "van Hees et al. 2018": "Sci Rep 8:12975",
 }
-_SLEEP_RULES = {"sadeh": "Sadeh", "cole-kripke": "Cole-Kripke"}
+# What is said if the person has any of these metrics.
+_FAMILIES = (
+    (
+        MIMS,
+        "MIMS units (John et al. 2019) were summed over every minute of the days with 1,368 min of "
+        "wear, 420 min awake and 420 min of some movement.",
+    ),
+    (
+        wrist.VERISENSE,
+        "Steps were counted on the same days by the Verisense method with its revised parameters "
+        "(Maylor et al. 2022).",
+    ),
+    (
+        ("mims_high_min",),
+        "Minutes of middle intensity had over 14.659 MIMS units (John et al. 2019), and those of "
+        "high intensity over 35.996, on days that were recorded whole.",
+    ),
+    (
+        ("mims_high_by_counts_min",),
+        "Minutes of middle intensity had a vector magnitude over 2,627 counts, and those of high "
+        "intensity over 7,795, on days that were recorded whole.",
+    ),
+    (
+        ("mims_interdaily_stability",),
+        "IS and IV were computed on hourly MIMS units (John et al. 2019), over a week at most.",
+    ),
+    (
+        ("mims_interdaily_stability_by_counts",),
+        "IS and IV were computed on hourly counts, over a week at most. To stand for those of MIMS "
+        "units, IS was raised by 0.030 and IV lowered by 0.071.",
+    ),
+    (
+        wrist.HDCZA_SLEEP,
+        "A night was kept if its sleep period had no non-wear and ended 16 to 32 h after the last.",
+    ),
+    (
+        wrist.ENMO_RHYTHM,
+        "M10, L5 and their relative amplitude were found in ENMO between two wakings 16 to 32 h "
+        "apart, if the night between had no non-wear, and were then averaged.",
+    ),
+)
 
 
-def processing(protocol: Protocol, ages_years: Sequence[int]) -> str:
-    """Only the cut-points for `ages_years` are given."""
-    used = dict.fromkeys(protocol.cut_points_at(age) for age in sorted(ages_years))
-    parts = [
-        *_counts(protocol),
-        _wear(protocol.wear),
-        *_rest(protocol),
-        _days(protocol),
-        *(_cut_points(bounds, len(used) > 1) for bounds in used if bounds),
-        *(_levels(protocol) if any(used) else ()),
-        *(_descriptors(protocol.descriptors, protocol) if protocol.descriptors else ()),
-    ]
-    return " ".join(parts)
+@dataclass(frozen=True, kw_only=True)
+class ReferenceMethods:
+    """`same_as` is an earlier reference with the same `processing`. `departures` are by id."""
+
+    about: About
+    processing: str
+    same_as: About | None
+    particulars: str
+    departures: dict[str, list[str]]
+    provenance: dict[str, str]
 
 
-def departures(placement: Placement) -> list[str]:
+@dataclass(frozen=True, kw_only=True)
+class Methods:
+    general: list[str]
+    references: list[ReferenceMethods]
+    sources: list[str]
+
+
+def methods_of(
+    people: Sequence[PersonResults], central_percent: float, general: list[str] | None = None
+) -> Methods:
+    """`general` replaces the paragraphs on percentiles and on the verdict."""
+    placed: dict[Reference, list[tuple[PersonResults, Placement]]] = {}
+    for results in people:
+        for placement in results.placements:
+            placed.setdefault(placement.reference, []).append((results, placement))
+    first_with: dict[str, About] = {}
+    references = []
+    for reference, ones in placed.items():
+        text = _processing(reference, [one.person.age_years for one, _ in ones])
+        first = first_with.setdefault(text, reference.about)
+        references.append(
+            ReferenceMethods(
+                about=reference.about,
+                processing=text,
+                same_as=None if first is reference.about else first,
+                particulars=" ".join(_particulars(reference, [one for _, one in ones])),
+                departures={who.id: found for who, one in ones if (found := _departures(one))},
+                provenance=_provenance(reference.about),
+            )
+        )
+    general = general or list(_general(people, central_percent))
+    texts = [*general, *(f"{one.processing} {one.particulars}" for one in references)]
+    return Methods(general=general, references=references, sources=_sources(texts))
+
+
+def _general(people: Sequence[PersonResults], central_percent: float) -> Iterator[str]:
+    tail = (100 - central_percent) / 2
+    rows = [row for one in people for placement in one.placements for row in placement.records]
+    if any("percentile" in row for row in rows):
+        yield (
+            "A percentile is the share of the reference with a lower value, plus half of those "
+            "with the same value. It stops at the outermost centile that the sample supports. The "
+            f"usual range of a measure runs from the {words.ordinal(tail)} to the "
+            f"{words.ordinal(100 - tail)} percentile, where the sample supports those limits."
+        )
+    if any(one.verdict != "unknown" for one in people):
+        yield (
+            "The answer rests on one leading measure in each domain. Wear time and provisional "
+            "references do not enter it. Where several domains decide, each is judged more "
+            f"strictly (Šidák's rule), so that about {2 * tail:g}% of the reference's people are "
+            "unusual in all."
+        )
+    if any("percentile_low" in row for row in rows):
+        yield (
+            "The 90% interval is for the person's usual level. It follows from the number of days, "
+            "and from how much days within a week vary in other people. It does not allow for the "
+            "season, the device or error in the reference."
+        )
+
+
+def _processing(reference: Reference, ages_years: list[int]) -> str:
+    """Cut-points are named only if one of the reference's measures rests on them."""
+    protocol = reference.protocol
+    has_levels = any(NAMED[name].levels for name in reference.metrics if name in NAMED)
+    if not isinstance(protocol, GgirProtocol):
+        return processing(protocol, ages_years if has_levels else [])
+    wear = f"GGIR's rule of {protocol.wear_rule}" if protocol.wear_rule else "no rule"
+    return (
+        "The raw samples were calibrated and summarised in 5 s epochs as GGIR does. Non-wear was "
+        f"found by {wear}, and imputed from the same time on other days. Sleep was sustained "
+        "inactivity of the arm within the window found by HDCZA (van Hees et al. 2018). A day was "
+        f"valid with {protocol.valid_day_wear_min:,} min of wear."
+    ) + f" Moderate activity began at {protocol.bounds_mg[1]:g} mg." * has_levels
+
+
+def _particulars(reference: Reference, placements: list[Placement]) -> Iterator[str]:
+    rows = [row for placement in placements for row in placement.records]
+    metrics = {row["metric"] for row in rows}
+    yield from (text for family, text in _FAMILIES if not metrics.isdisjoint(family))
+    if ACTIVITY_INDEX in metrics:
+        parts = listed(f"“{words.metric_title(part)}”" for part in reference.index_parts)
+        yield f"The activity index is the mean of the z-scores of {parts}, with equal weights."
+    if any(row.get("for_fewer_days") for row in rows):
+        yield "A recording with fewer days than required was placed among recordings as short."
+    if reference.day_to_day:
+        yield f"The variation from day to day has this source: {reference.day_to_day.source}"
+    if reference.spreads:
+        yield (
+            "Where only a centre and a spread are published, the result is the value less the "
+            "centre, over the spread: the SD about a mean, or the IQR about a median."
+        )
+
+
+def _departures(placement: Placement) -> list[str]:
     """Where the recording did not follow the protocol that the text describes."""
-    counts, protocol = placement.scored.counts, placement.scored.protocol
     found = []
-    if counts.unit == ACTIGRAPH and counts.lfe != protocol.lfe:
-        used = {
-            None: "an unknown filter",
-            True: "the low-frequency extension",
-            False: "the normal filter",
-        }
-        found.append(f"its counts were made with {used[counts.lfe]}")
-    if protocol.days == "calendar" and counts.start is None:
-        found.append("it had no clock, so its days were 24 h blocks from the start")
-    if (valid := int(placement.summary.days.valid.sum())) < protocol.fewest_valid_days:
-        found.append(f"it had {words.count(valid, 'valid day')}")
+    if isinstance(placement.measured, ByCounts):
+        counts, protocol = placement.measured.scored.counts, placement.measured.scored.protocol
+        if counts.unit == ACTIGRAPH and counts.lfe != protocol.lfe:
+            used = {
+                None: "an unknown filter",
+                True: "the low-frequency extension",
+                False: "the normal filter",
+            }
+            found.append(f"its counts were made with {used[counts.lfe]}")
+        if protocol.days == "calendar" and counts.start is None:
+            found.append("it had no clock, so its days were 24 h blocks from the start")
+    if placement.days < placement.reference.protocol.fewest_valid_days:
+        found.append(f"it had {words.days_of(placement)}")
     return found
 
 
-def ranking(reference: Reference, central_percent: float, has_limits: bool) -> str:
-    tail = (100 - central_percent) / 2
-    ranked = (
-        "A percentile is the share of the reference with a lower value, plus half of those with "
-        "the same value, and stops at the outermost centile that the sample supports. "
-    ) + (
-        f"Values below P{tail:g} or above P{100 - tail:g} were flagged where the sample supports "
-        "those limits, with no correction for the number of measures."
-        if has_limits
-        else f"The sample does not support P{tail:g} or P{100 - tail:g}, so nothing was flagged."
-    )
-    distant = (
-        "Where only a centre and a spread are published, the result is the value less the centre, "
-        "over the spread: the SD about a mean, or the interquartile range about a median."
-    )
-    return " ".join([ranked] * bool(reference.centiles) + [distant] * bool(reference.spreads))
-
-
-def provenance(about: About) -> dict[str, str]:
+def _provenance(about: About) -> dict[str, str]:
     people = ", ".join(f"{size:,} {sex}".removesuffix(" all") for sex, size in about.people.items())
     facts = {
         "Population": about.population,
@@ -90,133 +209,6 @@ def provenance(about: About) -> dict[str, str]:
     return {name: text for name, text in facts.items() if text.strip()}
 
 
-def sources(texts: Iterable[str]) -> list[str]:
+def _sources(texts: Iterable[str]) -> list[str]:
     whole = " ".join(texts)
     return [f"{cited}. {where}." for cited, where in _SOURCES.items() if cited in whole]
-
-
-def _counts(protocol: Protocol) -> Iterator[str]:
-    site = f" at the {protocol.site}" if protocol.site else ""
-    if protocol.unit == ACTIGRAPH:
-        yield (
-            f"Activity{site} was measured in ActiGraph counts (Neishabouri et al. 2022), summed "
-            "into minutes. The protocol calls for the "
-            f"{'low-frequency extension' if protocol.lfe else 'normal filter'}, which is applied "
-            "to raw acceleration; stored counts are used as they are."
-        )
-    else:
-        yield f"Activity{site} was measured in {protocol.unit} counts, summed into minutes."
-    if protocol.least_coverage < 1:
-        yield (
-            f"A minute with at least {100 * protocol.least_coverage:g}% of its data was scaled up "
-            "from that part, and any other was missing."
-        )
-    else:
-        yield "A minute that lacked any of its data was missing."
-    if protocol.spurious_from_cpm:
-        yield (
-            f"Minutes of {words.number(protocol.spurious_from_cpm)} counts or more "
-            f"({words.CHANNELS[protocol.channel]}) were spurious and treated as missing."
-        )
-
-
-def _wear(rule: WearRule) -> str:
-    if not isinstance(rule, Troiano | Choi | ZeroRun):
-        return "Every recorded minute was taken as worn."
-    run = f"Non-wear was {rule.shortest_min} min or more"
-    channel = words.CHANNELS[rule.channel]
-    if isinstance(rule, ZeroRun):
-        return f"{run} of unbroken zero counts ({channel}; after Flórez Parra 2015)."
-    if isinstance(rule, Choi):
-        return (
-            f"{run} of zero counts ({channel}), allowing {rule.spike_tolerance_min} min of "
-            f"movement with {rule.window_min} min of zeros on both sides (Choi et al. 2011, as "
-            "ActiLife applies it)."
-        )
-    threshold = rule.activity_threshold_cpm
-    still = f"at most {threshold:g} counts/min" if threshold else "zero counts"
-    if rule.zero_from_cpm is not None:
-        still += f", or {words.number(rule.zero_from_cpm)} counts/min or more"
-    epochs = f", judged in {rule.epoch_s} s epochs" if rule.epoch_s != 60 else ""
-    return (
-        f"{run} of {still} ({channel}{epochs}), allowing {rule.spike_tolerance_min} min "
-        f"{'in a row' if rule.consecutive_spikes else 'in all'} of up to "
-        f"{words.number(rule.stop_level_cpm)} counts/min (Troiano et al. 2008, as ActiLife "
-        "applies it)."
-    )
-
-
-def _rest(protocol: Protocol) -> Iterator[str]:
-    if protocol.sleep:
-        yield f"Sleep was scored by the {_SLEEP_RULES[protocol.sleep]} rule, as in ActiLife."
-    if not (rule := protocol.rest):
-        return
-    if isinstance(rule, Threshold):
-        yield (
-            f"Rest of {rule.shortest_min} min or more was found by an iterated threshold on log "
-            f"counts smoothed over {rule.smoothing_min} min, joining rests up to "
-            f"{rule.longest_awakening_min} min apart (after Martín-Martínez et al. 2014, with "
-            "actinorm's own parameters)."
-        )
-    else:
-        yield (
-            f"Rest began with {rule.bedtime_min} min of sleep, ended with {rule.wake_min} min of "
-            f"wake, and lasted {rule.shortest_min} to {rule.longest_min} min (the Tudor-Locke "
-            "rule, as in ActiLife)."
-        )
-    if protocol.rest_is_worn:
-        yield "Rest counted as worn."
-
-
-def _days(protocol: Protocol) -> str:
-    day = "midnight to midnight" if protocol.days == "calendar" else "24 h blocks from the start"
-    most = protocol.most_spurious_min
-    return (
-        f"A day ({day}) was valid with {protocol.valid_day_wear_min:,} min of wear or more"
-        f"{'' if most is None else f' and at most {most} spurious minutes'}; the reference "
-        f"required {words.count(protocol.fewest_valid_days, 'valid day')}. Daily measures are "
-        "means over the valid days."
-    )
-
-
-def _cut_points(bounds: CutPoints, with_ages: bool) -> str:
-    unit = "mg" if bounds.channel == "enmo" else f"counts per {bounds.epoch_s} s"
-    levels = [
-        f"{level.replace('_', ' ')} from {words.number(bound, 4)}"
-        for level, bound in zip(LEVELS[1:], bounds.bounds, strict=True)
-        if bound is not None
-    ]
-    first, below = bounds.age_from_years, bounds.age_below_years
-    ages = f"ages {first} to {below - 1}" if below else f"ages {first} and over"
-    ages = f"age {first}" if below == first + 1 else ages
-    return (
-        f"Intensity{f' at {ages}' if with_ages or below == first + 1 else ''} was "
-        f"{listed(levels)} {unit} ({words.CHANNELS[bounds.channel]}; "
-        f"{bounds.citation or bounds.name})."
-    )
-
-
-def _levels(protocol: Protocol) -> Iterator[str]:
-    if protocol.cut_point_epoch_s != 60:
-        yield f"Time per level was counted in {protocol.cut_point_epoch_s} s epochs."
-    if protocol.rest:
-        yield f"Rest was {'included in' if protocol.levels_in_rest else 'left out of'} the levels."
-    bouts = protocol.bouts
-    yield (
-        f"A bout of moderate or vigorous activity (MVPA) lasted {bouts.mvpa_min} min or more, with "
-        f"at most {bouts.mvpa_tolerance_min} easier minutes in any {bouts.mvpa_min}; a long "
-        f"sedentary bout, {bouts.sedentary_min} min or more."
-    )
-
-
-def _descriptors(wanted: Descriptors, protocol: Protocol) -> Iterator[str]:
-    yield (
-        "Descriptors (Martín González 2017) were computed on mean counts per second in blocks of "
-        f"{listed(map(str, wanted.epochs_s))} s "
-        f"({listed(words.CHANNELS[name] for name in wanted.channels)}), as far as the "
-        "recording allowed, for these parts of the day: "
-        f"{listed(words.SEGMENTS[name].lower() for name in wanted.segments)}. Each is the "
-        "median over valid days or whole nights; a recording of about one day was described whole."
-    )
-    if protocol.describes_short_recordings:
-        yield "So was one with no valid day."

@@ -1,43 +1,79 @@
 """How much of a recording could be used, under each protocol."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from actinorm.core import clock
 from actinorm.core.runs import runs
 from actinorm.core.wording import listed
-from actinorm.norms.comparing.results import PersonResults, Placement
+from actinorm.measures.apply_protocol import Scored
+from actinorm.norms.comparing.measuring import ByCounts
+from actinorm.norms.comparing.results import PersonResults
 from actinorm.report import words
 
+# The tables of results already show a reference's cautions, and which percentiles are bounds.
+_BESIDE_THE_RESULTS = ("reference-caution", "percentile-is-bound")
 
-def recording_facts(results: PersonResults) -> dict[str, str]:
-    scored = results.placements[0].scored
-    counts, length_min = scored.counts, len(scored.labels.worn)
-    if start := counts.start:
-        end = clock.after(start, 60 * length_min)
-        zone = f"({start.tzinfo})" if start.tzinfo else "(zone not known)"
-        when = f"{words.time_text(start)} to {words.time_text(end)} {zone}"
+
+@dataclass(frozen=True, kw_only=True)
+class Quality:
+    """`wear` has a column for each protocol of counts, headed by the references that share it."""
+
+    facts: dict[str, str]
+    wear: dict[str, dict[str, str]]
+    warnings: list[str]
+    notes: list[str]
+    notes_of_opening: list[str]
+
+
+def quality_of(results: PersonResults) -> Quality:
+    of_opening = results.metadata.notes
+    warnings = [one for one in results.warnings if one.code not in _BESIDE_THE_RESULTS]
+    used = (
+        f"{words.reference_title(one.reference.about)}: {words.days_of(one)}"
+        for one in results.placements
+    )
+    return Quality(
+        facts={
+            "Recorded": recorded(results),
+            "Device": results.metadata.device or "Not stated",
+            "Used": "; ".join(used),
+        },
+        wear=_wear_columns(results),
+        warnings=list(map(words.message, warnings)),
+        notes=[words.message(one) for one in results.notes if one not in of_opening],
+        notes_of_opening=list(map(words.message, of_opening)),
+    )
+
+
+def recorded(results: PersonResults) -> str:
+    scored = results.placements[0].measured.scored
+    if isinstance(scored, Scored):
+        start, length_min = scored.counts.start, len(scored.labels.worn)
     else:
-        when = "No clock"
-    return {
-        "Recorded": f"{when}: {words.duration(length_min)}",
-        "Device": counts.metadata.device or "Not stated",
-    }
+        start, length_min = scored.start, len(scored.missing) // scored.per_minute
+    if start is None:
+        return f"{words.duration(length_min)}, with no clock"
+    end = clock.after(start, 60 * length_min)
+    zone = f" ({start.tzinfo})" if start.tzinfo else ""
+    return f"{words.time_text(start)} to {words.time_text(end)}{zone}"
 
 
-def wear_columns(results: PersonResults) -> dict[str, dict[str, str]]:
-    """A column for each protocol, headed by the references that agree on it."""
-    names_by_cells: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for placement in results.placements:
-        cells = tuple(_wear(placement).items())
-        names_by_cells.setdefault(cells, []).append(
-            words.reference_title(placement.reference.about)
-        )
-    return {listed(names): dict(cells) for cells, names in names_by_cells.items()}
+def _wear_columns(results: PersonResults) -> dict[str, dict[str, str]]:
+    """References whose rules differ only in the wear that a day needs have one column."""
+    columns: dict[tuple[object, ...], tuple[list[str], dict[str, str]]] = {}
+    for reference, measured in results.by_counts:
+        cells = _wear(measured)
+        key = (measured.scored.protocol.days, *(cells[name] for name in list(cells)[-3:]))
+        names, first = columns.setdefault(key, ([], cells))
+        names += [words.reference_title(reference.about)] * (cells == first)
+    return {listed(names): cells for names, cells in columns.values()}
 
 
-def _wear(placement: Placement) -> dict[str, str]:
-    labels, protocol = placement.scored.labels, placement.scored.protocol
-    days, missing = placement.summary.days, labels.minutes.missing()
+def _wear(measured: ByCounts) -> dict[str, str]:
+    labels, protocol = measured.scored.labels, measured.scored.protocol
+    days, missing = measured.summary.days, labels.minutes.missing()
 
     def share(minutes: int) -> str:
         percent = 100 * minutes / len(missing)

@@ -29,12 +29,23 @@ _HOTTEST_C, _LEAST_SD_C = 50, 0.01
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class FirstPass:
+    """The still points for the calibration. `others` has the channels of the caller's request."""
+
+    raw: Acceleration
+    start: datetime
+    # What was asked for, as a refusal names it.
+    task: str
+    points: StillPoints
+    others: Epochs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class GgirEpochs:
-    """`epochs` has the channels of `GgirChannel`. `others` has those of the caller's request."""
+    """`epochs` has the channels of `GgirChannel`."""
 
     epochs: Epochs
     calibration: Calibration
-    others: Epochs
 
 
 def require_suitable(recording: Recording, task: str) -> tuple[Acceleration, datetime]:
@@ -55,17 +66,17 @@ def require_suitable(recording: Recording, task: str) -> tuple[Acceleration, dat
     return raw, raw.start
 
 
-def ggir_epochs(
-    recording: Recording,
-    task: str,
-    rule: int = 2023,
-    others: Request | None = None,
-    mad: bool = True,
-) -> GgirEpochs:
-    """Whole blocks of 15 min by the clock. The channels of `others` share the first decoding."""
+def first_pass(recording: Recording, task: str, others: Request | None = None) -> FirstPass:
+    """The channels of `others` share this decoding."""
     raw, start = require_suitable(recording, task)
     points = StillPoints(raw)
-    first_pass = epochs_of(raw, others or Request(channels=()), also=[points])
+    epochs = epochs_of(raw, others or Request(channels=()), also=[points])
+    return FirstPass(raw=raw, start=start, task=task, points=points, others=epochs)
+
+
+def second_pass(found: FirstPass, rule: int = 2023, mad: bool = True) -> GgirEpochs:
+    """The calibrated epochs, in whole blocks of 15 min by the clock."""
+    raw, start, task, points = found.raw, found.start, found.task, found.points
     windows = points.windows
     windows_s = windows[:, FIRST_SAMPLE] / whole_rate_hz(raw)
     first_s = float(windows_s[0]) if len(windows) else points.end_s
@@ -115,11 +126,10 @@ def ggir_epochs(
         notices.append(Notice("ggir-slow-samples-interpolated", rate_hz=raw.rate_hz))
     if (unmeasured_s := first_s + points.cutter.end_s - points.end_s) >= BLOCK_S:
         notices.append(Notice("ggir-ends-left-out", unmeasured_s=unmeasured_s))
-    metadata = first_pass.metadata.adding(notices)
+    metadata = found.others.metadata.adding(notices)
     return GgirEpochs(
         epochs=replace(epochs, channels=channels, metadata=metadata),
         calibration=calibration,
-        others=first_pass,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from actinorm.core.arrays import Flags
 from actinorm.core.notices import Notice
 from actinorm.core.records import Acceleration, Recording
-from actinorm.signals.channels import ChannelResult, Request
+from actinorm.signals.channels import SLOWEST_FOR_VERISENSE_HZ, ChannelResult, Request
 from actinorm.signals.resampling.even_grid import require_raw
 from actinorm.signals.steps import gait, verisense
 from actinorm.signals.steps.methods import (
@@ -22,7 +22,6 @@ from actinorm.signals.steps.methods import (
 from actinorm.signals.windows import WARM_UP_S, Cutter, Window
 
 _UNTRIED_SITES = ("ankle", "thigh")
-_SLOWEST_FOR_VERISENSE_HZ = 25
 
 
 class StepCounter:
@@ -92,10 +91,8 @@ class StepCounter:
         site, rate_hz = self._request.site, self._raw.rate_hz
         if site not in (None, "wrist"):
             yield Notice("steps-site-not-validated", site=site)
-        if round(rate_hz) < _SLOWEST_FOR_VERISENSE_HZ:
-            yield Notice(
-                "steps-verisense-slow", rate_hz=rate_hz, least_hz=_SLOWEST_FOR_VERISENSE_HZ
-            )
+        if round(rate_hz) < SLOWEST_FOR_VERISENSE_HZ:
+            yield Notice("steps-verisense-slow", rate_hz=rate_hz, least_hz=SLOWEST_FOR_VERISENSE_HZ)
         if self._raw.calibrated:
             yield Notice("steps-verisense-calibrated")
 

@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 from actinorm.cohort.statistics import survey
+from actinorm.norms.fitting.survey_weights import quantiles
 
 VALUES = np.array([2.0, 4, 6, 1, 8])
 PEOPLE = pd.DataFrame({"weight": [1, 1, 2, 2, 4], "stratum": [*"AAABB"], "psu": [1, 1, 2, 1, 2]})
@@ -91,7 +92,7 @@ def test_a_share_under_the_design():
 def test_whole_weights_give_the_quantiles_of_repeated_values():
     weight, percents = PEOPLE["weight"].to_numpy(), [2.5, 20, 25, 40, 50, 60, 97.5]
     repeated = np.percentile(np.repeat(VALUES, weight), percents, method="averaged_inverted_cdf")
-    assert survey.quantiles(VALUES, weight, percents) == pytest.approx(repeated)
+    assert quantiles(VALUES, weight, percents) == pytest.approx(repeated)
 
 
 def test_standard_deviation():

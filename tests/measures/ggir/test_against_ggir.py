@@ -15,7 +15,7 @@ from actinorm.measures.ggir.apply_protocol import score_like_ggir
 from actinorm.measures.ggir.protocol import GgirProtocol
 from actinorm.measures.ggir.summary import calendar_of
 from actinorm.scoring.ggir.invalid_blocks import non_wear
-from actinorm.signals.ggir.two_passes import ggir_epochs
+from actinorm.signals.ggir.two_passes import first_pass, second_pass
 from tests.builders import truth_raw
 from tests.builders.truth_raw import truth
 
@@ -70,7 +70,7 @@ def test_the_assembled_case_is_the_manifests(data):
 @pytest.mark.parametrize("case", [*CASES, "multiday30"])
 def test_calibration_epochs_and_block_scores(data, case):
     raw = recording(data, case)
-    ours = ggir_epochs(raw, "the test")
+    ours = second_pass(first_pass(raw, "the test"))
     fit, expected = (
         ours.calibration,
         truth(data, "ggir/calibration.csv", index_col="case").loc[case],
@@ -94,7 +94,7 @@ def test_calibration_epochs_and_block_scores(data, case):
     inner = away_from_cuts(case, len(blocks), 4, 4 * (case == "assembled"))
     assert (channels["still_axes"][::180] == blocks["score_2023"])[inner].all()
     if blocks["score_2013"].notna().all():
-        older = ggir_epochs(raw, "the test", 2013).epochs.channels["still_axes"][::180]
+        older = second_pass(first_pass(raw, "the test"), 2013).epochs.channels["still_axes"][::180]
         assert (older == blocks["score_2013"])[inner].all()
 
 

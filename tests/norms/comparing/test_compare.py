@@ -39,7 +39,10 @@ def warned(recording, **person):
 
 def test_a_matching_week_gives_its_hand_worked_values():
     table = quietly(record(), **MAN).table
-    assert " ".join(table) == "reference metric value unit percentile z lower upper flag"
+    assert " ".join(table) == (
+        "reference metric value unit percentile z lower upper flag "
+        "percentile_low percentile_high domain provisional"
+    )
     expected = {
         "valid_days": 7,
         "wear_min": 820,
@@ -53,7 +56,7 @@ def test_a_matching_week_gives_its_hand_worked_values():
         "wake_60s_axis1_mean": 385_000 / 820 / 60,
     }
     assert table.set_index("metric")["value"][list(expected)].to_dict() == pytest.approx(expected)
-    assert table.iloc[0, 4:].isna().all()
+    assert table.iloc[0, 4:12].isna().all()
     assert set(table["flag"][table["metric"].isin(list(expected)[1:])]) == {"normal"}
 
 
@@ -94,7 +97,7 @@ def test_the_person_comes_from_the_recording_and_a_contradiction_is_warned_of():
         (record(start=None), "reference-needs-clock", {}),
         (
             record(WEEK[: 3 * 1440]),
-            "reference-needs-more-days",
+            "reference-few-days",
             {"valid_days": 3, "needed_days": 4},
         ),
         (
@@ -205,6 +208,7 @@ def test_the_wrist_gets_every_reference_that_suits():
     table = result.table.set_index(["reference", "metric"])
     assert result.table["reference"].unique().tolist() == [
         "nhanes-wrist",
+        "nhanes-intensity-wrist",
         "mmash-wrist",
         "valladolid-wrist",
     ]
@@ -227,7 +231,9 @@ def test_the_wrist_gets_every_reference_that_suits():
 
 def test_a_reference_that_does_not_cover_the_age_is_passed_over_unless_named():
     result = quietly(wrist_days(), age=75, sex="male")
-    assert set(result.table["reference"]) == {"nhanes-wrist"}
+    assert set(result.table["reference"]) == {
+        *("nhanes-wrist", "nhanes-intensity-wrist", "nhanes-stability-wrist")
+    }
     assert [
         tuple(one.facts.values()) for one in result.notes if one.code == "reference-not-used-age"
     ] == [
@@ -260,7 +266,7 @@ def test_twenty_minutes_on_a_band_get_the_waking_descriptors_they_support():
     cells = {tuple(metric.split("_")[:2]) for metric in result.table["metric"]}
     assert cells == {("wake", f"{epoch_s}s") for epoch_s in (1, 5, 15, 30, 60)}
     assert facts(result.warnings, "reference-needs-whole-days") == {"worn_s": 1_200}
-    not_used = facts(result.notes, "reference-not-used")
+    not_used = next(one.facts for one in result.notes if one.code == "reference-not-used")
     assert not_used["reference"] == "nhanes-wrist"
     assert "no valid day" in not_used["cause"]
     assert "reference-measures-absent" in codes(result.notes)

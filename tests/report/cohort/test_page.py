@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtri
 
 from actinorm.cohort.statistics import reference_comparison
 from actinorm.cohort.statistics.group_tables import group_statistics
@@ -50,7 +51,7 @@ def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
         reference=reference.about.name,
         metric="mvpa_min",
         value=values,
-        z=values / 25 - 2,
+        z=ndtri(values.clip(1, 99) / 100),
         flag=flag,
     )
     hours = subjects[["id"]].merge(pd.DataFrame({"hour": range(24)}), how="cross")
@@ -104,7 +105,7 @@ def test_the_numbers_on_the_page(toy, tmp_path):
     assert "50.0 (35.6) 5.7 to 94.3" in page
     assert "2 of 5 1 low, 1 high ▲ 40.0% 5.3 to 85.3 5.0%" in page
     assert re.findall(r"(p\d) female, 30 years", page) == ["p4", "p0"]
-    assert "100 min/day, above P99" in page
+    assert "100 min/day, above the 99th percentile" in page
     assert "diagnoses nothing" in page
 
 
@@ -178,3 +179,13 @@ def test_users_text_stays_text_in_many_groups(toy, opened):  # noqa: F811
     assert page.locator("#differences table").count() == 6
     assert "overweight against normal" in page.inner_text("#bmi")
     assert page.locator("[onerror]").count() == 0
+
+
+def test_the_answer_counts_the_unusual_and_averages_the_leading_measure(toy, tmp_path):
+    verdicts = ["unusual", "usual", "usual", "usual", "usual", "unknown"]
+    # In the toy reference a value is its own percentile, and these have a mean z of -1.2.
+    page = text_of(cohort_of(toy, [1, 10, 10, 20, 20, 25], verdict=verdicts), tmp_path)
+    assert "1 of 5 recordings is unusual" in page
+    assert "age and sex (20%)." in page
+    assert "On average, moderate or vigorous (MVPA) is lower than in the reference." in page
+    assert "6 Lower 11th" in page

@@ -21,10 +21,12 @@ def said(tmp_path):
     def read(result):
         result.to_html(tmp_path / "report.html")
         page = (tmp_path / "report.html").read_text(encoding="utf-8")
-        page = re.sub(r"</t[hd]>", " | ", re.sub(r"<small>.*?</small>", "", page))
+        page = re.sub(r"</t[hd]>", " | ", re.sub(r"<small>[^ <]*( time)?</small>", "", page))
         return {
             name: " ".join(html.unescape(re.sub(r"<[^>]*>", "", body)).split())
-            for name, body in re.findall(r'<section id="(\w+)">(.*?)</section>', page, re.DOTALL)
+            for name, body in re.findall(
+                r'<section id="(\w+)"[^>]*>(.*?)</section>', page, re.DOTALL
+            )
         }
 
     return read
@@ -35,29 +37,32 @@ def test_a_hand_worked_report(toy, said):
     counts[2 * 1440 + 600 : 2 * 1440 + 750] = np.nan
     page = said(toy.compare(toy.recording(counts)))
     assert list(page) == [
-        "summary", "quality", "centiles", "boxplots", "actogram", "intensity", "methods",
+        "summary", "centiles", "boxplots", "actogram", "intensity", "quality", "methods",
     ]  # fmt: skip
-    assert "Within the usual range for people aged 30 on 2 of 2 measures." in page["summary"]
-    assert "No reference used has limits for sleep" in page["summary"]
-    assert "Against people aged 30 in toy" in page["summary"]
-    assert "All 2 measures are within the central 95%" in page["summary"]
-    assert "1 is outside the central 95%; chance alone gives 0.1 on average" in page["summary"]
+    assert "This recording is within the usual range for people aged 30." in page["summary"]
+    assert "Moderate or vigorous (MVPA): 40 min/day | Usual | 25th | not known" in page["summary"]
+    assert "There is no result for sleep or daily rhythm" in page["summary"]
+    assert "It has 2 valid days with 12 h of wear a day" in page["summary"]
+    assert "Against people aged 30 in toy" in page["centiles"]
+    assert "1 is outside the usual range. Chance alone gives 0.1 on average" in page["boxplots"]
     assert "diagnoses nothing" in page["summary"]
     assert "Valid days | 2 of 3 (calendar days)" in page["quality"]
     assert "Worn | 33 h 30 min (47%)" in page["quality"]
     assert "Not worn | 36 h (50%)" in page["quality"]
     assert "2 h 30 min (3%) in 1 gap" in page["quality"]
-    assert "(MVPA) | 40 | min/day | 17.5 to 112 | P25 | | normal" in page["centiles"]
+    assert "(MVPA) | 40 | min/day | 17.5 to 112 | 25th | | usual" in page["centiles"]
     assert "Awake | 0 of 1 | 1 of 1" in page["boxplots"]
 
 
 def test_a_flag_is_named_with_the_chosen_limits(toy, said):
     reference = toy.reference({"mvpa_min": toy.centiles(0.2, 0.5)})
     page = said(toy.compare(reference=reference, central_percent=90))
-    assert "Outside the usual range for people aged 30 on 1 of 1 measure." in page["summary"]
-    assert "(MVPA) is high: 40 min/day, against limits of 16 to 34." in page["summary"]
-    assert "above P99 | | ▲ high" in page["centiles"]
-    assert "below P5 or above P95 were flagged" in page["methods"]
+    assert (
+        "is unusual for people aged 30: moderate or vigorous (MVPA) is very high" in page["summary"]
+    )
+    assert "About 10 in 100 such people" in page["summary"]
+    assert "16 to 34 | above the 99th | | ▲ high" in page["centiles"]
+    assert "runs from the 5th to the 95th percentile" in page["methods"]
     assert "95%" not in " ".join(page.values())
 
 
@@ -70,11 +75,11 @@ def test_a_small_sample_calls_nobody_normal_and_names_who_is_in_it(toy, said):
     }
     about = {"provisional": True, "people": {"female": 0, "male": 22}}
     page = said(toy.compare(reference=toy.reference(metrics, about=about), sex="female"))
-    assert "Against 22 men aged 20 to 40 in toy provisional" in page["summary"]
+    assert "Against 22 men aged 20 to 40 in toy provisional" in page["centiles"]
+    assert "cannot say whether the recording is usual. Only provisional" in page["summary"]
     # Both tails of one descriptor, and the upper tail of the one that piles up at zero.
-    assert "1 is beyond the range that it can rank; chance alone gives 0.15" in page["summary"]
-    assert "normal" not in page["centiles"]
-    assert "nothing was flagged" in page["methods"]
+    assert "1 is beyond the values that it can rank. Chance alone gives 0.15" in page["boxplots"]
+    assert "| usual" not in page["centiles"]
     assert all("provisional" in text for text in page.values())
     assert all("Free to all" in page[name] for name in ("centiles", "boxplots", "methods"))
 
@@ -86,10 +91,8 @@ def test_a_time_of_day_is_late_and_not_high(toy, said):
     metrics = {"m10_onset_h": replace(onsets, clock_start_h=0.0), "wear_min": toy.centiles(20)}
     rest = Threshold()
     page = said(toy.compare(toy.recording(np.tile(day, 2)), toy.reference(metrics, rest=rest)))
-    assert (
-        "Start of M10 is late: 14:00 local time, against limits of 06:06 to 09:54"
-        in page["summary"]
-    )
+    assert "start of M10 is very late" in page["summary"]
+    assert "14:00 | local time | 06:06 to 09:54" in page["centiles"]
 
 
 def test_methods_follow_the_protocol_and_own_up_to_departures(toy, said):
@@ -112,7 +115,8 @@ def test_methods_follow_the_protocol_and_own_up_to_departures(toy, said):
     ):
         assert phrase in page["methods"]
     assert "Martín" not in page["methods"]
-    assert "has 2 valid days, and toy required 5" in page["summary"]
+    assert "It has fewer days than the reference required" in page["summary"]
+    assert "extreme percentiles come too easily" in page["summary"]
 
 
 def test_a_short_recording_is_told_from_a_day(toy, said):
@@ -120,7 +124,46 @@ def test_a_short_recording_is_told_from_a_day(toy, said):
     page = said(toy.compare(short, toy.reference(describes_short_recordings=True)))
     assert "20 min of wear and no valid day" in page["summary"]
     assert "This report cannot say whether the recording is usual" in page["summary"]
-    assert "none to draw" in page["centiles"]
+    assert "centiles" not in page
+
+
+def test_a_reference_without_descriptors_has_boxplots_of_its_measures(toy, said):
+    result = toy.compare(reference=toy.reference({"mvpa_min": toy.centiles()}, descriptors=None))
+    assert "Each row has its own scale" in said(result)["boxplots"]
+    [axes] = result.plot("boxplots").axes
+    # The whiskers run from 2.5 to 97.5, and the person has 40 minutes.
+    [person] = [line for line in axes.lines if line.get_gid() == "series-0"]
+    assert person.get_xdata()[0] == pytest.approx((40 - 2.5) / 95)
+    assert {"2.50", "50", "97.5", "40 min/day"} <= {text.get_text() for text in axes.texts}
+
+
+def test_a_raw_wrist_has_every_section_and_says_what_is_weak(raw_wrist_comparison, said):
+    page = said(raw_wrist_comparison)
+    assert list(page) == [
+        "summary", "centiles", "boxplots", "day", "nights", "actogram", "quality", "methods",
+    ]  # fmt: skip
+    assert "Sleep provisional" in page["summary"]
+    for section in ("summary", "centiles", "boxplots", "methods"):
+        assert "age and sex is inferred" in page[section]
+        assert "depend on the sensor's noise" in page[section]
+    assert "250 people of both sexes, aged 16 to 80" in page["day"]
+    assert "183 less active participants" in page["methods"]
+
+
+def test_a_doubted_site_is_in_the_answer(toy, said):
+    belt = np.tile(np.repeat([0.0, 20, 300], [1, 1, 1]), 1_920)
+    counts = replace(toy.recording(belt), channels={"vm": belt})
+    summary = said(toy.compare_shipped(counts, age=50, site="wrist"))["summary"]
+    assert "Check the wear site first: the counts look like those of the hip." in summary
+    assert "With care." in summary
+
+
+@pytest.mark.parametrize(
+    ("percentile", "text"),
+    [(1, "1st"), (2.5, "2.5th"), (11.6, "12th"), (22, "22nd"), (63, "63rd"), (97.62, "97.6th")],
+)
+def test_percentiles_are_ordinals(percentile, text):
+    assert words.ordinal(percentile) == text
 
 
 def test_a_year_stays_under_three_megabytes(toy, tmp_path):

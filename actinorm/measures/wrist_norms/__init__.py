@@ -1,0 +1,1 @@
+"""The measures of the NHANES wrist references, each defined as in its source."""

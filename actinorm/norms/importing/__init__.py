@@ -1,0 +1,1 @@
+"""A published table of centiles or of LMS parameters, made into a reference."""

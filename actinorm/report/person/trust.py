@@ -1,0 +1,89 @@
+"""Whether a recording can be trusted, in a word and a few sentences."""
+
+from dataclasses import dataclass
+
+from actinorm.norms.comparing.measuring import ByCounts
+from actinorm.norms.comparing.results import PersonResults
+from actinorm.report import words
+
+_MOST_CONCERNS = 3
+# These move every percentile, so they come first.
+_GRAVEST = ("site-doubted", "sensor-faulty", "recording-overruled", "reference-filter-differs")
+_OTHER_DEVICE = ("reference-device-differs", "reference-device-unknown")
+# These are about the reference or are told elsewhere on the page, and are no fault of a recording.
+_NO_CONCERN = (
+    *(*_OTHER_DEVICE, "reference-caution", "reference-provisional", "reference-lacks-sex"),
+    *("reference-site-unknown", "reference-measures-unknown", "reference-filter-unknown"),
+    *("reference-axis-assumed", "reference-spurious-minutes", "percentile-is-bound"),
+    *("reference-few-days", "reference-needs-more-days", "reference-needs-whole-days"),
+    *("descriptors-wake-includes-sleep", "count-unit-presumed", "mims-range-unknown"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trust:
+    """`word` is "Yes", "With care" or "No". `concerns` are the reasons for care."""
+
+    word: str
+    facts: str
+    concerns: list[str]
+    device: str
+
+    @property
+    def sentences(self) -> list[str]:
+        return [f"{self.word}. {self.facts}", *self.concerns]
+
+
+def trust_in(results: PersonResults) -> Trust:
+    warnings = [one for one in results.warnings if one.code not in _NO_CONCERN]
+    warnings.sort(key=lambda one: one.code not in _GRAVEST)
+    concerns = [*map(words.message, warnings[:_MOST_CONCERNS])]
+    if (more := len(warnings) - _MOST_CONCERNS) > 0:
+        concerns.append(f"The section on data quality has {words.count(more, 'more warning')}.")
+    concerns += _few_days(results)
+    first = results.placements[0]
+    other_device = any(one.code in _OTHER_DEVICE for one in results.warnings)
+    return Trust(
+        word="No" if not first.days else "With care" if concerns else "Yes",
+        facts=_facts(results),
+        concerns=concerns,
+        device="The reference's people may have worn another model of device, which can shift "
+        "percentiles." * other_device,
+    )
+
+
+def _facts(results: PersonResults) -> str:
+    first = results.placements[0]
+    measured, needed = first.measured, first.reference.protocol.fewest_valid_days
+    if not isinstance(measured, ByCounts):
+        return f"It has {words.days_of(first)}, and the reference required {needed}."
+    if not first.days:
+        worn = words.duration(measured.scored.labels.worn.sum())
+        return (
+            f"It has {worn} of wear and no valid day, so a difference from the reference may only "
+            "reflect what the person was doing at the time."
+        )
+    worn = words.duration(measured.values["wear_min"])
+    nights = [one for one in results.placements if one.counted_by == "hdcza_nights"]
+    slept = f", and {words.days_of(nights[0])}" if nights else ""
+    return (
+        f"It has {words.days_of(first)} with {worn} of wear a day{slept}. The reference required "
+        f"{words.count(needed, 'day')}."
+    )
+
+
+def _few_days(results: PersonResults) -> list[str]:
+    """A sentence for the domains whose centiles allow for few days, and one for the others."""
+    short = [
+        one
+        for one in results.domains
+        if 0 < one.row["days"] < one.placement.reference.protocol.fewest_valid_days
+    ]
+    found = []
+    if any(one.row["for_fewer_days"] for one in short):
+        found.append(
+            "Few days vary more. The result allows for that, so only a large difference shows."
+        )
+    if not all(one.row["for_fewer_days"] for one in short):
+        found.append("Few days vary more, so extreme percentiles come too easily.")
+    return found
