@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from actinorm.core.errors import MismatchError
+from actinorm.core.memory import release_freed_memory
 from actinorm.core.records import Epochs, Recording
 from actinorm.measures.apply_protocol import request_for
 from actinorm.measures.ggir.apply_protocol import GGIR_TASK, GgirScored, score_first_pass
@@ -56,10 +57,12 @@ def decode(recording: Recording, needs: Needs) -> Decoded:
         refused = dict.fromkeys(of_ggir, refusal)
         return Decoded(epochs=epochs_of(recording, request), by_wear_rule=refused)
     first = first_pass(recording, GGIR_TASK, request)
+    release_freed_memory()
     results: dict[int | None, GgirScored | MismatchError] = {}
     for wear_rule, protocol in of_ggir.items():
         try:
             results[wear_rule] = score_first_pass(first, protocol)
         except MismatchError as refusal:
             results[wear_rule] = refusal
+    release_freed_memory()
     return Decoded(epochs=first.others, by_wear_rule=results)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from actinorm.measures.ggir.metrics import GGIR_GROUPS, GGIR_HEADLINES, GGIR_METRICS
 from actinorm.measures.metrics import (
@@ -86,6 +87,7 @@ COMPARED_FIRST = tuple(
 )
 
 
+@lru_cache(maxsize=20_000)
 def metric_named(name: str) -> Metric | None:
     """The definition of a metric or of a descriptor; None for any other name."""
     if not (parts := descriptor_parts(name)):

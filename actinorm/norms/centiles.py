@@ -1,6 +1,7 @@
 """A metric's distribution at each age, and where a value falls in it."""
 
 import math
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from actinorm.core.arrays import Flags, Floats
 from actinorm.core.errors import OptionError
-from actinorm.norms.standard_normal import scores_of, shares_below
+from actinorm.norms.standard_normal import scores_of, share_below, shares_below
 
 # The central 95%, whose limits have confidence intervals.
 LIMITS_PERCENT = (2.5, 97.5)
@@ -157,7 +158,7 @@ class Centiles:
         These are the stored centiles, and the ranks where the ties at zero and the ceiling end.
         """
         stated = ~np.isnan(self.values[row])
-        percents, centiles = self.percents[stated], self.values[row, stated]
+        percents, centiles = self.percents[stated].astype(np.float64), self.values[row, stated]
         at_zero, at_ceiling = self.tied_percents(row)
         for percent, value, side in (
             (at_zero, 0.0, 0),
@@ -170,12 +171,18 @@ class Centiles:
         return percents, centiles
 
 
+# Cached, because thousands of metrics have centiles at the same percents.
+@lru_cache(maxsize=1_000)
+def _scores_of_percents(percents: bytes) -> Floats:
+    return scores_of(np.frombuffer(percents) / 100)
+
+
 def _interpolated(known: Floats, centiles: Floats, percents: ArrayLike) -> Floats:
     wanted = np.asarray(percents, dtype=np.float64).round(9)
     if not len(known):
         return np.full(wanted.shape, np.nan)
     # In one call, so that equal percents get scores that are equal to the last bit.
-    scores = scores_of(np.concatenate([known, wanted.ravel()]) / 100)
+    scores = _scores_of_percents(known.tobytes() + wanted.tobytes())
     found = np.interp(scores[len(known) :], scores[: len(known)], centiles, np.nan, np.nan)
     return np.asarray(found).reshape(wanted.shape)
 
@@ -216,6 +223,32 @@ class CentilesAtAge:
             ranks = np.where(values == value, rank, ranks)
         return np.asarray(ranks)
 
+    def place_one(self, value: float) -> tuple[float, bool, str]:
+        """One value's percentile, whether that is a bound, and its flag, as `place` gives them.
+
+        A person has thousands of descriptors, and NumPy takes five times as long for each.
+        """
+        centiles, z = self.centiles.tolist(), self.z.tolist()
+        above = min(bisect_left(centiles, value), len(centiles) - 1)
+        below = max(above - 1, 0)
+        nearest = centiles[below if value <= (centiles[below] + centiles[above]) / 2 else above]
+        tolerance = min(5e-6 * abs(nearest), 1e-4 * (centiles[-1] - centiles[0]))
+        if abs(value - nearest) <= tolerance + 1e-11 * abs(nearest):
+            value = nearest
+        first, stop = bisect_left(centiles, value), bisect_right(centiles, value)
+        if first < stop:
+            rank = 50 * (share_below(z[first]) + share_below(z[stop - 1]))
+        elif 0 < first < len(centiles):
+            part = (value - centiles[first - 1]) / (centiles[first] - centiles[first - 1])
+            rank = 100 * share_below(z[first - 1] + part * (z[first] - z[first - 1]))
+        else:
+            rank = 100.0 * bool(first)
+        rank = dict(self.ties).get(value, round(rank, 8))
+        percentile = float(min(max(rank, self.first_percent), self.last_percent))
+        flag = "normal" if self.normal[0] <= value <= self.normal[1] else ""
+        flag = "low" if value < self.limits[0] else "high" if value > self.limits[1] else flag
+        return percentile, percentile != rank, flag
+
 
 # Cached, because a cohort asks for the same few thousand metrics and ages again and again.
 @lru_cache(maxsize=8192)
@@ -231,20 +264,25 @@ def centiles_at_age(by_age: Centiles, row: int, central_percent: float) -> Centi
         else []
     )
     limits = (50 - central_percent / 2, 50 + central_percent / 2)
-    lower, upper = _interpolated(percents, centiles, limits)
-    shown = np.array([lower, upper, *_UNKNOWN, *_UNKNOWN])
+    lower, upper = _interpolated(percents, centiles, limits).tolist()
+    shown = [lower, upper, *_UNKNOWN, *_UNKNOWN]
     if by_age.limit_intervals is not None and limits == LIMITS_PERCENT:
-        shown[2:] = by_age.limit_intervals[row]
+        shown[2:] = by_age.limit_intervals[row].tolist()
+    if not math.isnan(by_age.clock_start_h):
+        shown = (np.array(shown) % 24).round(9).tolist()
     return CentilesAtAge(
         centiles=centiles,
-        z=scores_of(percents / 100),
+        z=_scores_of_percents(percents.tobytes()),
         first_percent=percents[0],
         last_percent=percents[-1],
         ties=ties,
         limits=(lower, upper),
         # An unsupported limit lies somewhere past the last centile, so up to there is normal.
-        normal=(np.fmax(lower, centiles[0]), np.fmin(upper, centiles[-1])),
-        shown=(shown if math.isnan(by_age.clock_start_h) else (shown % 24).round(9)).tolist(),
+        normal=(
+            centiles[0] if math.isnan(lower) else lower,
+            centiles[-1] if math.isnan(upper) else upper,
+        ),
+        shown=shown,
     )
 
 

@@ -21,8 +21,11 @@ def shares_below(scores: Floats) -> Floats:
         from scipy.special import ndtr
 
         return np.asarray(ndtr(scores))
-    shares = [math.erfc(-score / math.sqrt(2)) / 2 for score in scores.ravel().tolist()]
-    return np.array(shares).reshape(scores.shape)
+    return np.array(list(map(share_below, scores.ravel().tolist()))).reshape(scores.shape)
+
+
+def share_below(score: float) -> float:
+    return math.erfc(-score / math.sqrt(2)) / 2
 
 
 def scores_of(shares: Floats) -> Floats:
@@ -31,10 +34,10 @@ def scores_of(shares: Floats) -> Floats:
         from scipy.special import ndtri
 
         return np.asarray(ndtri(shares))
-    return np.array(list(map(_score_of, shares.ravel().tolist()))).reshape(shares.shape)
+    return np.array(list(map(score_of, shares.ravel().tolist()))).reshape(shares.shape)
 
 
 # Cached, because every metric has centiles at the same few percents.
 @lru_cache(maxsize=1_000)
-def _score_of(share: float) -> float:
+def score_of(share: float) -> float:
     return NormalDist().inv_cdf(share) if 0 < share < 1 else math.nan

@@ -65,7 +65,10 @@ def _compact(path: str) -> str:
 
 
 def panel_image(panel: Panel) -> Image:
-    return image_of(panel_figure(panel), panel.description, panel.span)
+    figure = panel_figure(panel)
+    with style.house_style():
+        style.flatten_ticks(figure.axes[0])
+    return image_of(figure, panel.description, panel.span)
 
 
 def marker_image(series: int) -> Image:

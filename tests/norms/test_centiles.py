@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from actinorm.norms.centiles import Centiles
+from actinorm.norms.centiles import Centiles, centiles_at_age
+from actinorm.norms.shipped import load_reference
 
 
 def centiles(*rows, zero_percent=0.0):
@@ -86,3 +87,24 @@ def test_ties_at_a_limit_lower_the_share_expected_outside():
     assert centiles(NORMAL).percent_outside(17) == 5
     assert centiles([0, 0, 0, 0, 1, 9, 12], zero_percent=60).percent_outside(17) == 2.5
     assert centiles([0] * 7, zero_percent=99.5).percent_outside(17) == 0.5
+
+
+@pytest.mark.parametrize("name", ["nhanes-hip", "mmash-wrist", "nhanes-sleep-wrist"])
+def test_one_value_is_placed_as_an_array_of_them_is(name):
+    random = np.random.default_rng(0)
+    for centiles in random.choice(list(load_reference(name).centiles.values()), 150):
+        at_age = centiles_at_age(centiles, centiles.row_at(30), 95)
+        knots = at_age.centiles
+        span = knots[-1] - knots[0] + 1e-3
+        values = np.r_[
+            knots,
+            knots * (1 + 1e-7),
+            0,
+            random.uniform(knots[0] - span / 9, knots[-1] + span / 9, 20),
+        ]
+        placed = centiles.place(values, 30)
+        percentiles, beyond, flags = zip(
+            *map(at_age.place_one, centiles.on_axis(values).tolist()), strict=True
+        )
+        assert percentiles == pytest.approx(placed.percentile, abs=1e-7)
+        assert (list(beyond), list(flags)) == (placed.beyond.tolist(), placed.flag.tolist())

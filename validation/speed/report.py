@@ -23,7 +23,6 @@ def report(folder: Path) -> None:
         ("a hip week of minutes", hip_week, "--site", "hip"),
         ("a wrist week of 1 s counts", WRIST_WEEK, "--site", "wrist"),
         ("a week of .gt3x at 100 Hz, at the hip", week, "--site", "hip"),
-        ("the same at the wrist, against three references", week, "--site", "wrist"),
         ("20 minutes of a raw band", band, "--site", "wrist", "--device", "msband2"),
     ):
         task, page = f"`compare --report`, {name}", folder / "report.html"
@@ -34,6 +33,17 @@ def report(folder: Path) -> None:
             "compare", *arguments, "--age", "30", "--sex", "male", "--report", page, repeats=2
         )
         row(task, f"{cost}; a file of {page.stat().st_size / 1e6:.2f} MB")
+    raw_wrist(folder)
+
+
+def raw_wrist(folder: Path) -> None:
+    """At 30, the two references of descriptors apply too. At 60, the one of stability does."""
+    week = inputs.gt3x(folder / "wrist.gt3x", 7, inputs.wrist_day())
+    for age in ("30", "60"):
+        counts = actinorm("counts", week, "-o", folder / "counts.csv", repeats=3)
+        person = ("--age", age, "--sex", "male", "--site", "wrist")
+        cost = actinorm("compare", week, *person, "--report", folder / "report.html", repeats=3)
+        row(f"`compare --report`, a raw wrist week at age {age}", f"{cost}; `counts`: {counts}")
 
 
 if __name__ == "__main__":

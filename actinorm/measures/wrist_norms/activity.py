@@ -12,7 +12,7 @@ from actinorm.scoring.labels import Labels
 CLASS_BOUNDS_MIMS = (14.659, 35.996)
 # The vector magnitudes that give the same minutes, in 137 NHANES participants who have both.
 CLASS_BOUNDS_COUNTS = (2_627, 7_795)
-LEAST_WEAR_MIN = 1_297
+LEAST_WEAR_MIN, _LEAST_AWAKE_MIN = 1_297, 720
 
 
 def steps_by_day(scored: Scored) -> dict[str, Floats]:
@@ -28,8 +28,9 @@ def classes_by_day(scored: Scored) -> tuple[dict[str, Floats], Flags]:
     """Each day's minutes in the two classes, from MIMS or else from counts; and the valid days.
 
     The source counts only the minutes that NHANES's classifier calls awake, on days with 12 h awake
-    and 4 h asleep. That classifier is not available, so wear alone makes a day valid here. Every
-    minute counts, since a minute this active is seldom called sleep.
+    and 4 h asleep. That classifier is not available, so worn time outside rest stands for waking.
+    We ask for no sleep, which our rule of rest can miss in a broken night. Every minute counts,
+    since a minute this active is seldom called sleep.
     """
     labels, names = scored.labels, ["mims_mid_min", "mims_high_min"]
     if "mims" in scored.epochs.per_minute:
@@ -39,7 +40,9 @@ def classes_by_day(scored: Scored) -> tuple[dict[str, Floats], Flags]:
         names = [BY_COUNTS[name] for name in names]
     edges = labels.day_edges
     active, high = (minutes_per_day(minutes > bound, edges).astype(np.float64) for bound in bounds)
-    return dict(zip(names, (active - high, high), strict=True)), whole_days(labels, LEAST_WEAR_MIN)
+    awake = minutes_per_day(labels.worn & ~labels.rest, edges) >= _LEAST_AWAKE_MIN
+    valid = whole_days(labels, LEAST_WEAR_MIN) & awake
+    return dict(zip(names, (active - high, high), strict=True)), valid
 
 
 def whole_days(labels: Labels, least_wear_min: int) -> Flags:

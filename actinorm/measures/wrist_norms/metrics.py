@@ -7,7 +7,7 @@ cohort's scores have these metrics.
 from actinorm.measures.metrics import of_recording
 
 _STEPS = "raw acceleration at 25 Hz or more; a valid day for MIMS"
-_CLASS_DAY = "a whole calendar day with under 144 min of non-wear"
+_CLASS_DAY = "a whole calendar day with 12 h awake and under 144 min of non-wear"
 _FOUR_DAYS = "4 whole calendar days"
 _NIGHT = "raw acceleration; a night with no non-wear"
 _NIGHTS = "raw acceleration; 3 nights with no non-wear"
@@ -25,7 +25,9 @@ VERISENSE = {
 }
 
 MIMS_CLASSES = {
-    "mims_class_days": of_recording("days", "Whole days with under 144 min of non-wear", "vm"),
+    "mims_class_days": of_recording(
+        "days", "Whole days with 12 h awake and under 144 min of non-wear", "vm"
+    ),
     "mims_mid_min": of_recording(
         "min/day", "Minutes above 14.659 MIMS, up to 35.996", f"raw acceleration; {_CLASS_DAY}"
     ),

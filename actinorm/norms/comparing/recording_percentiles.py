@@ -18,11 +18,11 @@ from actinorm.measures.dictionary import (
 from actinorm.measures.metrics import METRICS
 from actinorm.measures.wrist_norms.metrics import BY_COUNTS
 from actinorm.norms.activity_index import index_values
-from actinorm.norms.centiles import Centiles
+from actinorm.norms.centiles import Centiles, centiles_at_age
 from actinorm.norms.comparing.person import Person
 from actinorm.norms.comparing.results import DETAILS
 from actinorm.norms.reference import Reference
-from actinorm.norms.standard_normal import shares_below
+from actinorm.norms.standard_normal import score_of, share_below
 from actinorm.norms.variation import Variation
 from actinorm.norms.z_scale import unbounded_z
 
@@ -98,23 +98,27 @@ def _row(
 
 
 def _placed(value: float, centiles: Centiles, person: Person, central_percent: float) -> _Row:
-    placed = centiles.place(np.array([value]), person.age_years, central_percent)
+    at_age = centiles_at_age(centiles, centiles.row_at(person.age_years), central_percent)
+    if at_age is None:
+        return dict.fromkeys(("percentile", "z", "lower", "upper"), math.nan) | {"flag": None}
+    percentile, beyond, flag = at_age.place_one(float(centiles.on_axis(np.asarray(value))))
     return {
-        "percentile": round(float(placed.percentile[0]), 2),
-        "z": round(float(placed.z[0]), 3) + 0.0,
-        "lower": placed.lower,
-        "upper": placed.upper,
-        "flag": str(placed.flag[0]) or None,
-        **dict(zip(DETAILS, (*placed.lower_ci, *placed.upper_ci), strict=False)),
-        "beyond": bool(placed.beyond[0]),
+        "percentile": round(percentile, 2),
+        "z": round(score_of(percentile / 100), 3) + 0.0,
+        "flag": flag or None,
+        "beyond": beyond,
+        **dict(zip(("lower", "upper", *DETAILS), at_age.shown, strict=False)),
     }
 
 
 def _interval(row: _Row, centiles: Centiles, variation: Variation, age_years: int) -> _Row:
     """The usual level's percentile among whole recordings. An end past the centiles is 0 or 100."""
-    [z] = unbounded_z(centiles, np.array([row["value"]]), age_years).tolist()
-    ends = np.array(variation.usual_level_z(z, age_years, row["days"]))
-    low, high = (100 * shares_below(ends)).tolist()
+    z = row["z"]
+    if row["beyond"] or row["for_fewer_days"]:
+        [z] = unbounded_z(centiles, np.array([row["value"]]), age_years).tolist()
+    low, high = (
+        100 * share_below(end) for end in variation.usual_level_z(z, age_years, row["days"])
+    )
     stated = centiles.percents[~np.isnan(centiles.values[centiles.row_at(age_years)])]
     return {
         "percentile_low": round(min(low, row["percentile"]), 2) if low >= stated[0] else 0.0,

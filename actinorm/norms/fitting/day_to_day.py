@@ -169,7 +169,7 @@ def _variation(
     apart = _apart(z, taken)
     # An interval is read in percentiles, which stop at the outermost centiles.
     apart_as_read = _apart(z.clip(*scores_of(PERCENTS[[0, -1]] / 100)), taken)
-    usable = ~np.isnan(apart).any(axis=1)
+    usable = ~np.isnan(apart.sum(axis=1))
     if usable.sum() < _FEWEST_PEOPLE:
         return None
     ages, interval_sd, change_sd, fewer_days = [], [], [], []

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from actinorm.core.arrays import Floats
 from actinorm.core.wording import listed
@@ -156,7 +156,8 @@ def _draw(
         axes.set_ylim(panels.padded(drawn))
         style.number_ticks(axes.yaxis)
     axes.set_xlim(-0.6, len(columns) - 0.4)
-    axes.set_xticks(range(len(columns)), [str(epoch_s) for epoch_s in epochs_s], size=6.5)
+    axes.xaxis.set_major_locator(FixedLocator(list(range(len(columns)))))
+    axes.xaxis.set_major_formatter(FixedFormatter([str(epoch_s) for epoch_s in epochs_s]))
     style.label_axes(axes, "Block length (s)", unit)
 
 

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +15,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import TICKDOWN, TICKLEFT
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import Affine2D, ScaledTranslation
 from numpy.typing import ArrayLike
 
@@ -26,6 +28,7 @@ from actinorm.core.errors import one_line
 # The text width of an A4 page, so that figures print at their true size.
 PAGE_WIDTH_IN = 7.2
 _DIGIT_WIDTH_IN = 0.065
+_TICK_ROOM_IN = 4.5 / 72
 TITLE_IN = 0.22
 
 INK, MUTED, RULE = "#1c2733", "#55616e", "#d5dbe1"
@@ -53,6 +56,7 @@ _SETTINGS: dict[str, Any] = {
 }
 _KEPT = ("backend", "interactive")
 _ONE_AT_A_TIME = threading.RLock()
+_IN_HOUSE_STYLE = ContextVar("in_house_style", default=False)
 
 
 @dataclass(frozen=True)
@@ -84,11 +88,19 @@ MISSING = Fill("Missing", "#fde9d9", "xxxxx", "#d55e00")
 @contextmanager
 def house_style() -> Iterator[None]:
     """Matplotlib reads its settings from a global; the caller's are back when the block ends."""
+    # Setting them takes 1 ms, so a whole report does it once, and its figures do not again.
+    if _IN_HOUSE_STYLE.get():
+        yield
+        return
     settings: Any = {
         name: value for name, value in mpl.rcParamsDefault.items() if name not in _KEPT
     }
     with _ONE_AT_A_TIME, mpl.rc_context(settings | _SETTINGS):
-        yield
+        token = _IN_HOUSE_STYLE.set(True)
+        try:
+            yield
+        finally:
+            _IN_HOUSE_STYLE.reset(token)
 
 
 def marker_of(series: int, scale: float = 1) -> dict[str, Any]:
@@ -139,6 +151,34 @@ def label_axes(axes: Axes, x: str, y: str = "", y_offset_in: float | None = None
         axis.set_label_coords(along[0], along[1], axes.transAxes + shift)
 
 
+def flatten_ticks(axes: Axes) -> None:
+    """Draw fixed ticks as plain text and one line, for a chart that will not be changed again.
+
+    Matplotlib builds five artists for each tick, which is a quarter of the time of a report.
+    """
+    for axis, place in (
+        (axes.xaxis, axes.get_xaxis_transform()),
+        (axes.yaxis, axes.get_yaxis_transform()),
+    ):
+        locator = axis.get_major_locator()
+        if not (axes.axison and axis.get_visible() and isinstance(locator, FixedLocator)):
+            continue
+        along_x, ticks = axis is axes.xaxis, list(locator())
+        beside = place + _shift(axes, *((0, -_TICK_ROOM_IN) if along_x else (-_TICK_ROOM_IN, 0)))
+        look = (
+            {"ha": "center", "va": "top"} if along_x else {"ha": "right", "va": "center_baseline"}
+        )
+        points = [(tick, 0) if along_x else (0, tick) for tick in ticks]
+        for (x, y), text in zip(
+            points, axis.get_major_formatter().format_ticks(ticks), strict=True
+        ):
+            axes.text(x, y, text, fontdict=look | {"size": 7, "color": MUTED}, transform=beside)
+        marks = Line2D(*np.reshape(points, (-1, 2)).T, transform=place, clip_on=False)
+        marks.set(marker=TICKDOWN if along_x else TICKLEFT, ms=2.5, mew=0.6, color=MUTED, ls="none")
+        axes.add_artist(marks)
+        axis.set_major_locator(NullLocator())
+
+
 def _shift(axes: Axes, right_in: float, up_in: float) -> ScaledTranslation:
     return ScaledTranslation(right_in, up_in, axes.figure.dpi_scale_trans)
 
@@ -155,7 +195,7 @@ def number_ticks(axis: Axis, most: int = 4, whole: bool = False) -> None:
         step_in = axis.axes.bbox.width / axis.axes.figure.dpi * (shown[1] - shown[0]) / (high - low)
         widest = max(len(_tick_text(round(tick / size, 9), suffix)) for tick in shown)
         shown = shown[:: math.ceil(widest * _DIGIT_WIDTH_IN / step_in)]
-    axis.set_ticks(shown)
+    axis.set_major_locator(FixedLocator(shown))
     axis.set_major_formatter(
         FuncFormatter(lambda tick, _: _tick_text(round(tick / size, 9), suffix))
     )
@@ -166,7 +206,8 @@ def clock_ticks(axis: Axis, most: int = 5) -> None:
     low, high = sorted(axis.get_view_interval())
     step_h = next(step for step in (1, 2, 3, 4, 6, 12) if (high - low) / step <= most or step == 12)
     hours = range(math.ceil(low / step_h) * step_h, math.floor(high) + 1, step_h)
-    axis.set_ticks(hours, [f"{hour % 24:02}:00" for hour in hours])
+    axis.set_major_locator(FixedLocator(list(hours)))
+    axis.set_major_formatter(FuncFormatter(lambda hour, _: f"{hour % 24:02.0f}:00"))
 
 
 def _tick_text(tick: float, suffix: str) -> str:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from actinorm.measures.dictionary import NAMED
 from actinorm.norms.comparing.measuring import ByCounts
@@ -31,6 +32,7 @@ class ReferenceGroup:
     def has_flags(self) -> bool:
         return any(one.placement.table["flag"].isin(["low", "high"]).any() for one in self.people)
 
+    @cached_property
     def points(self) -> PointsByMetric:
         found = defaultdict(list)
         for charted in self.people:

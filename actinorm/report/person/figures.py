@@ -64,7 +64,7 @@ def figure(
 def _panels(
     group: ReferenceGroup, kind: str, central_percent: float
 ) -> tuple[str, list[Panel], str]:
-    reference, points = group.reference, group.points()
+    reference, points = group.reference, group.points
     if kind == "centiles":
         panels = age_panels(reference, points, central_percent)
         return "Centiles", panels, captions.of_panels(panels, central_percent)

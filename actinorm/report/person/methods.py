@@ -43,12 +43,12 @@ _FAMILIES = (
     (
         ("mims_high_min",),
         "Minutes of middle intensity had over 14.659 MIMS units (John et al. 2019), and those of "
-        "high intensity over 35.996, on days that were recorded whole.",
+        "high intensity over 35.996, on whole days with 12 h awake.",
     ),
     (
         ("mims_high_by_counts_min",),
         "Minutes of middle intensity had a vector magnitude over 2,627 counts, and those of high "
-        "intensity over 7,795, on days that were recorded whole.",
+        "intensity over 7,795, on whole days with 12 h awake.",
     ),
     (
         ("mims_interdaily_stability",),

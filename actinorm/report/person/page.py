@@ -14,15 +14,19 @@ from actinorm.report.figures.boxplots import box_panels, sheet_title
 from actinorm.report.figures.by_age import age_panels
 from actinorm.report.figures.distances import distance_panels
 from actinorm.report.figures.named_boxplots import named_box_panels
+from actinorm.report.figures.panels import Mark
+from actinorm.report.figures.style import house_style
 from actinorm.report.person import findings, recording_figures, recording_quality
 from actinorm.report.person.chart_data import ChartedPerson, ReferenceGroup, by_reference
 from actinorm.report.person.methods import methods_of
 from actinorm.report.person.peers import peers
 from actinorm.report.person.summary import summary_of
 
+_MANY_REFERENCES = 4
 _Content = dict[str, Any]
 
 
+@house_style()
 def write_report(
     people: Sequence[PersonResults], path: str | PathLike[str], central_percent: float = 95
 ) -> None:
@@ -43,7 +47,15 @@ def write_report(
                 ]
             )
         },
-        boxplots=[*filter(None, (_boxplots(group, central_percent) for group in groups))],
+        boxplots=[
+            *filter(
+                None,
+                (
+                    _boxplots(group, central_percent, len(groups) > _MANY_REFERENCES)
+                    for group in groups
+                ),
+            )
+        ],
         methods=methods_of(people, central_percent),
         central_percent=central_percent,
     )
@@ -83,7 +95,9 @@ def _centiles(group: ReferenceGroup, domain: str, central_percent: float) -> _Co
             people.append({"series": charted.series, "peers": whom, "named": named})
     if not people:
         return None
-    panels = age_panels(group.reference, group.points(), central_percent, domain)
+    panels = age_panels(group.reference, group.points, central_percent, domain)
+    # A reference that ignores age has no curves, and its boxplots have a section of their own.
+    panels = [panel for panel in panels if Mark.POOLED not in panel.marks]
     return _of_group(group) | {
         "people": people,
         "images": [html.panel_image(panel) for panel in panels],
@@ -91,13 +105,18 @@ def _centiles(group: ReferenceGroup, domain: str, central_percent: float) -> _Co
     }
 
 
-def _boxplots(group: ReferenceGroup, central_percent: float) -> _Content | None:
-    """Boxplots of descriptors; or else of named measures; or distances from a published centre."""
-    reference, points = group.reference, group.points()
+def _boxplots(group: ReferenceGroup, central_percent: float, is_crowded: bool) -> _Content | None:
+    """Boxplots of descriptors; or else of named measures; or distances from a published centre.
+
+    Among many references, a provisional one shows only its waking descriptors.
+    """
+    reference, points = group.reference, group.points
     sheets = {
         sheet_title(sheet): panels
         for sheet, panels in box_panels(reference, points, central_percent).items()
     }
+    if is_crowded and reference.about.provisional:
+        sheets = dict(list(sheets.items())[:1])
     described = bool(sheets)
     others = [] if described else named_box_panels(reference, points, central_percent)
     if others := others + distance_panels(reference, points):

@@ -10,7 +10,7 @@ from actinorm.core.notices import Notice
 from actinorm.core.records import Acceleration, Recording
 from actinorm.signals.channels import SLOWEST_FOR_VERISENSE_HZ, ChannelResult, Request
 from actinorm.signals.resampling.even_grid import require_raw
-from actinorm.signals.steps import gait, verisense
+from actinorm.signals.steps import verisense
 from actinorm.signals.steps.methods import (
     WALK_S,
     BlockOfSteps,
@@ -42,7 +42,10 @@ class StepCounter:
         )
         self._count: Method = partial(by_rega, method, request.site)
         if method == "gait":
-            self._count = partial(by_gait, gait.shipped_network())
+            # Imported here, because its filters load SciPy, which Verisense does not need.
+            from actinorm.signals.steps.gait import shipped_network
+
+            self._count = partial(by_gait, shipped_network())
         elif method == "verisense":
             # The count is sensitive to the last digit, so it takes the numbers that the file has.
             self._count = partial(by_verisense, raw.sensor.stored_rounded)

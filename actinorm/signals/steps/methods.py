@@ -10,8 +10,7 @@ from actinorm.core.notices import Notice
 from actinorm.learning.network import Network
 from actinorm.signals.resampling.even_grid import evenly, unbroken_runs
 from actinorm.signals.resampling.windows_at_30_hz import Tally, resample_by_time
-from actinorm.signals.steps import gait, verisense
-from actinorm.signals.steps.candidates import RATE_HZ, at_gait_rate
+from actinorm.signals.steps import verisense
 from actinorm.signals.windows import Window
 
 METHODS = ("gait", "verisense", "peaks", "accel-fft", "gyro-fft", "esprit")
@@ -38,6 +37,9 @@ Method = Callable[[Window], BlockOfSteps]
 
 
 def by_gait(network: Network, window: Window) -> BlockOfSteps:
+    from actinorm.signals.steps import gait
+    from actinorm.signals.steps.candidates import RATE_HZ, at_gait_rate
+
     if not window.chunks:
         nothing = np.zeros(window.stop_s - window.first_s, bool)
         return BlockOfSteps(np.empty(0), nothing, nothing)

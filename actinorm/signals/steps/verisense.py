@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm.core.arrays import Floats
+from actinorm.core.kernels import kernel, read_only
 from actinorm.signals.enmo import magnitudes_g
-from actinorm.signals.even_samples import even_samples, is_even_at, rounded, timed_samples
+from actinorm.signals.even_samples import even_samples, is_even_at, timed_samples
 from actinorm.signals.windows import Window
+from actinorm.signals.xyz_register import load, splat, to_three_decimals, unpack
 
 RATE_HZ = 15
 # A multiple of the four samples in which one peak is sought.
@@ -45,16 +47,29 @@ def magnitudes_at_15_hz(window: Window, three_decimals: bool) -> Floats:
     rate_hz = int(window.rate_hz)
     if window.chunks and is_even_at(window, rate_hz):
         xyz_g = even_samples(window, rate_hz, three_decimals=False)
-        points = np.arange((window.to_s - window.from_s) * RATE_HZ)
-        rows, remainders = np.divmod(points * rate_hz, RATE_HZ)
-        before_g, after_g = xyz_g[rows], xyz_g[(rows + (remainders > 0)).clip(0, len(xyz_g) - 1)]
-        if three_decimals:
-            before_g, after_g = rounded(before_g), rounded(after_g)
-        return magnitudes_g(before_g + (after_g - before_g) * (remainders / RATE_HZ)[:, np.newaxis])
+        lengths_g = np.empty((window.to_s - window.from_s) * RATE_HZ)
+        _interpolate_lengths(read_only(xyz_g), rate_hz, three_decimals, lengths_g)
+        return lengths_g
     lengths_g = magnitudes_g(even_samples(window, RATE_HZ, three_decimals=three_decimals))
     last_s = timed_samples(window)[0].max(initial=-1)
     lengths_g[max(0, int((last_s - window.from_s) * RATE_HZ + 1e-6) + 1) :] = np.nan
     return lengths_g
+
+
+@kernel
+def _interpolate_lengths(
+    xyz_g: Floats, rate_hz: int, three_decimals: bool, lengths_g: Floats
+) -> None:
+    for point in range(len(lengths_g)):
+        row, remainder = divmod(point * rate_hz, RATE_HZ)
+        before_g, after_g = (
+            load(xyz_g, row),
+            load(xyz_g, min(row + (remainder > 0), len(xyz_g) - 1)),
+        )
+        if three_decimals:
+            before_g, after_g = to_three_decimals(before_g), to_three_decimals(after_g)
+        x_g, y_g, z_g = unpack(before_g + (after_g - before_g) * splat(remainder / RATE_HZ))
+        lengths_g[point] = np.sqrt(x_g * x_g + y_g * y_g + z_g * z_g)
 
 
 def find_peaks(lengths_g: Floats, block: slice, first_position: int) -> Peaks:
