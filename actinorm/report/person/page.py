@@ -97,7 +97,8 @@ def _centiles(group: ReferenceGroup, domain: str, central_percent: float) -> _Co
         return None
     panels = age_panels(group.reference, group.points, central_percent, domain)
     # A reference that ignores age has no curves, and its boxplots have a section of their own.
-    panels = [panel for panel in panels if Mark.POOLED not in panel.marks]
+    if all(Mark.POOLED in panel.marks for panel in panels):
+        panels = []
     return _of_group(group) | {
         "people": people,
         "images": [html.panel_image(panel) for panel in panels],

@@ -1,5 +1,6 @@
 """How much of a recording could be used, under each protocol."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +40,24 @@ def quality_of(results: PersonResults) -> Quality:
             "Recorded": recorded(results),
             "Device": results.metadata.device or "Not stated",
             "Used": "; ".join(used),
+            **_wear_time(results),
         },
         wear=_wear_columns(results),
         warnings=list(map(words.message, warnings)),
         notes=[words.message(one) for one in results.notes if one not in of_opening],
         notes_of_opening=list(map(words.message, of_opening)),
     )
+
+
+def _wear_time(results: PersonResults) -> dict[str, str]:
+    """Minutes a day at each intensity are not adjusted for wear, so its percentile matters."""
+    for row in (row for one in results.placements for row in one.records):
+        if row["metric"] == "wear_min" and not math.isnan(row.get("percentile", math.nan)):
+            place = words.at_percentile(row["percentile"], row["beyond"])
+            return {
+                "Wear time": f"{words.duration(row['value'])} a day, {place} in {row['reference']}"
+            }
+    return {}
 
 
 def recorded(results: PersonResults) -> str:
