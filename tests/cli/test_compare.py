@@ -59,7 +59,7 @@ def test_the_terminal_gives_the_first_page_in_80_columns(capsys, monkeypatch):
     assert lines[0] == "array: male, 6 years, worn at the hip"
     assert "unusual for boys aged 6: overall activity is very low" in text
     assert "Activity Unusually low." in text
-    assert "Can the recording be trusted? With care. It has 4 valid days" in text
+    assert "Can the recording be trusted? With care. The device was worn" in text
     assert max(map(len, lines)) <= 80
     assert len(lines) <= 32
 

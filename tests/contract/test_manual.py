@@ -49,6 +49,7 @@ def files(tmp_path_factory):
         values = {"age": random.integers(20, 60, 300), "sex": random.choice(["F", "M"], 300)}
         values["counts_per_day"] = random.integers(100_000, 500_000, 300)
         pd.DataFrame(values).to_csv(folder / f"{name}.csv", index=False)
+    (folder / "centiles.csv").write_text("age,sex,L,M,S\n20,F,0.5,3e5,0.4\n60,F,0.5,2e5,0.5\n")
     for name, manifest in (
         ("labelled", motions.activity_manifest(2, 12)),
         ("series", motions.exercise_manifest(2, ("LT", "RS")).query("quality == 'correct'")),

@@ -127,7 +127,7 @@ def test_a_real_wrist_week(toy, opened, data):
     assert page.locator("#boxplots h3").all_inner_texts() == [
         *("nhanes-wrist", "nhanes-intensity-wrist", "mmash-wrist provisional", "valladolid-wrist")
     ]
-    assert "The raw file would add norms for MIMS, steps, sleep" in page.inner_text("#summary")
+    assert "raw file would add norms for MIMS, steps, sleep" in page.inner_text("#summary")
 
 
 def test_the_first_page_of_a_raw_wrist_fits_on_one_sheet(opened, raw_wrist_comparison):

@@ -29,7 +29,7 @@ NOTES = {
         "{reference} reference."
     ),
     "reference-not-used-raw": (
-        "This file has only counts. The raw file would add norms for {measures}."
+        "This file has only counts. The device's raw file would add norms for {measures}."
     ),
     "reference-steps-too-slow": (
         "Steps were not compared, because the recording has {rate_hz:.3g} samples a second. The "

@@ -12,6 +12,7 @@ from actinorm.report import words
 from actinorm.report.person.summary import measure_title, plain_name
 from actinorm.report.person.trust import trust_in
 
+_EVERYDAY = ("mvpa_min", "verisense_steps_per_day", "mims_high_min", "mims_high_by_counts_min")
 _Row = dict[str, Any]
 
 
@@ -59,7 +60,7 @@ def summary_of(changes: Changes) -> ChangeSummary:
     return ChangeSummary(
         files=f"{before.id} to {after.id}",
         who=words.person_title(before.person) + f"; {after.person.age_years} at the second" * aged,
-        answer=_answer(leads),
+        answer=_answer(leads, named),
         domains=[_line(row, measure_title(row["metric"])) for row in leads],
         measures=[
             _line(row, words.metric_title(row["metric"]))
@@ -78,7 +79,7 @@ def _precedence(row: _Row) -> tuple[bool, bool, int]:
     return row["flag"] is None, row["provisional"], lead_rank(row["metric"])
 
 
-def _answer(leads: list[_Row]) -> list[str]:
+def _answer(leads: list[_Row], named: list[_Row]) -> list[str]:
     firm = [row for row in leads if row["flag"] and not row["provisional"]]
     guides = [row for row in leads if row["provisional"] and row["flag"] in ("fell", "rose")]
     if not firm:
@@ -91,6 +92,8 @@ def _answer(leads: list[_Row]) -> list[str]:
             f"{words.capitalised(listed(map(_clause, moved)))} by more than days ordinarily vary."
         )
         found = [first, _from_to(moved[0])]
+        if moved[0]["domain"] == "activity" and not guides:
+            found += _in_everyday_terms(named)
     else:
         found = [
             "There is no clear change between the two recordings.",
@@ -100,6 +103,14 @@ def _answer(leads: list[_Row]) -> list[str]:
         clauses = words.capitalised(listed(map(_clause, guides)))
         found.append(f"{clauses}, by a provisional reference.")
     return found
+
+
+def _in_everyday_terms(named: list[_Row]) -> list[str]:
+    """An index has no unit, so one measure that has a familiar unit stands beside it."""
+    for row in (row for metric in _EVERYDAY for row in named if row["metric"] == metric):
+        before, after = (words.amount(row[when], row["unit"]) for when in ("before", "after"))
+        return [f"{words.metric_title(row['metric'])} went from {before} to {after}."]
+    return []
 
 
 def _clause(row: _Row) -> str:

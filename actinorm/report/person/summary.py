@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from actinorm.core.wording import listed
@@ -16,6 +17,8 @@ from actinorm.report.person.peers import peers
 from actinorm.report.person.trust import Trust, trust_in
 
 _MOST_NAMED = 4
+# From the middle, so at the 10th percentile or the 90th.
+_NEAR_AN_END_PERCENT = 40
 _EXPECTED = ("activity", "sleep", "rhythm")
 _CONTRAST = ("the contrast between day and night", "weak", "strong")
 _LIKENESS = ("the likeness of one day to the next", "weak", "strong")
@@ -92,9 +95,11 @@ def measure_title(metric: str) -> str:
     """What a domain's leading measure is, for someone who has not met it."""
     return {
         ACTIVITY_INDEX: "Daily amount and peak intensity together",
-        "active_to_sedentary_probability": "Fragmentation: how soon a spell of activity ends",
+        "active_to_sedentary_probability": "Fragmentation: higher means shorter spells of activity",
         "enmo_relative_amplitude": "Contrast between day and night",
         "relative_amplitude": "Contrast between day and night",
+        "mims_interdaily_stability": "How alike the days are",
+        "mims_interdaily_stability_by_counts": "How alike the days are",
     }.get(metric, words.metric_title(metric))
 
 
@@ -111,34 +116,47 @@ def _answer(results: PersonResults, central_percent: float) -> list[str]:
     if not deciding:
         return ["This report cannot say whether the recording is usual.", _why_unknown(results)]
     whom = peers(deciding[0].placement, results.person)
+    furthest = max(deciding, key=lambda one: abs(one.row["z"]))
     if unusual := [one for one in deciding if one.stands_out]:
-        first = f"This recording is unusual for {whom}: {listed(map(_clause, unusual))}."
-        last = f"About {100 - central_percent:g} in 100 such people get an unusual result."
-        return [first, _where(unusual[0]), last]
-    found = [f"This recording is within the usual range for {whom}."]
-    if near := [one for one in deciding if one.row["flag"] != "normal"]:
-        tail = tail_percent(central_percent, len(deciding))
-        return [
-            *found,
-            _where(near[0]),
-            f"That is borderline: to be unusual here, it has to be in the outer {tail:.1f}%.",
-        ]
-    found.append(_where(deciding[0]))
-    if guides := [one for one in results.domains if one.row["flag"] in ("low", "high")]:
-        found.append(
-            f"{words.capitalised(listed(map(_clause, guides)))}, but by a reference too weak to "
-            "decide the answer."
+        headline = f"This recording is unusual for {whom}: {listed(map(_clause, unusual))}."
+        shown = unusual[0]
+    else:
+        near_an_end = abs(furthest.row["percentile"] - 50) >= _NEAR_AN_END_PERCENT
+        shown = furthest if near_an_end else deciding[0]
+        end = f", with {plain_name(shown.row['metric'])[0]} at the {_end(shown)} end" * near_an_end
+        headline = f"This recording is within the usual range for {whom}{end}."
+    last = next(_qualifications(results, shown, central_percent), None)
+    return [headline, _where(shown), *filter(None, [last])]
+
+
+def _qualifications(
+    results: PersonResults, shown: DomainResult, central_percent: float
+) -> Iterator[str]:
+    """What a third sentence could say, the most important first."""
+    days = shown.row["days"]
+    if days < shown.placement.reference.protocol.fewest_valid_days:
+        yield f"This rests on only {words.count(days, 'day')}, so a whole week would be firmer."
+    if shown.stands_out:
+        yield (
+            f"Among ordinary people, about {100 - central_percent:g} in 100 are called unusual by "
+            "this report."
         )
-    return found
+    if shown.row["flag"] != "normal":
+        tail = tail_percent(central_percent, sum(one.decides for one in results.domains))
+        yield f"That is borderline: only the outer {tail:.1f}% at each end are called unusual."
+    if guides := [one for one in results.domains if one.row["flag"] in ("low", "high")]:
+        clauses = words.capitalised(listed(map(_clause, guides)))
+        yield f"{clauses}, but that comparison is only a rough guide."
 
 
 def _with_doubt(results: PersonResults, answer: list[str]) -> list[str]:
-    """A wrong site would explain the whole answer, so the doubt stands beside it."""
+    """A wrong site would explain the whole answer, so the doubt comes first."""
     for doubt in (one for one in results.warnings if one.code == "site-doubted"):
-        likely = doubt.facts["likely_site"]
+        site, likely = doubt.facts["site"], doubt.facts["likely_site"]
         return [
-            *answer[:2],
-            f"Check the wear site first: the counts look like those of the {likely}.",
+            f"Check where the device was worn: the recording looks like one from the {likely}.",
+            f"If it was at the {site}, {answer[0][0].lower()}{answer[0][1:]}",
+            answer[1],
         ]
     return answer
 
@@ -148,7 +166,7 @@ def _where(domain: DomainResult) -> str:
     place = f"{words.capitalised(name)} is {words.at_percentile(line.percentile, line.beyond)}"
     if not line.interval or line.interval == (0, 100):
         return f"{place}."
-    return f"{place}, and its usual level is probably the {line.interval_text}."
+    return f"{place}, and the person's typical level is probably the {line.interval_text}."
 
 
 def _why_unknown(results: PersonResults) -> str:
@@ -156,7 +174,7 @@ def _why_unknown(results: PersonResults) -> str:
         return "It has no valid day, and the references describe whole days."
     firm = [one for one in results.domains if not one.row["provisional"]]
     if results.domains and not firm:
-        return "Only provisional references suit it, and they are no more than a rough guide."
+        return "It could be compared only with provisional references, which are a rough guide."
     if any(not math.isnan(one.row["lower"] + one.row["upper"]) for one in firm):
         return "It has fewer days than the reference required, and so few days vary too much."
     return "No reference gives a usual range for any of its named measures."
@@ -166,7 +184,7 @@ def _domain_line(results: PersonResults, domain: DomainResult) -> DomainLine:
     row, end = domain.row, _end(domain)
     reading = "Usual" if row["flag"] == "normal" else end.capitalize()
     if math.isnan(row["lower"] + row["upper"]):
-        reading = "No usual range"
+        reading = "Too few people to judge"
     elif domain.decides and row["flag"] != "normal":
         reading = f"Unusually {end}" if domain.stands_out else f"Borderline {end}"
     measure = measure_title(row["metric"])
@@ -195,8 +213,9 @@ def _others(results: PersonResults, domain: DomainResult) -> str:
         return ""
     named = [f"{line.title} is {line.verdict}" for line in outside[:_MOST_NAMED]]
     more = [f"{len(outside) - _MOST_NAMED} more"] * (len(outside) > _MOST_NAMED)
-    judged = words.count(sum(bool(row.get("flag")) for row in rows), "other measure")
-    return f"Outside the usual range, of {judged}: {'; '.join(named + more)}."
+    judged = words.count(sum(bool(row.get("flag")) for row in rows), "related measure")
+    are = "is" if len(outside) == 1 else "are"
+    return f"{len(outside)} of {judged} {are} outside the usual range. {'; '.join(named + more)}."
 
 
 def _weaknesses(results: PersonResults) -> str:
@@ -207,7 +226,7 @@ def _weaknesses(results: PersonResults) -> str:
     cautions = " ".join(words.message(text) for about in abouts for text in about.cautions)
     sentences = dict.fromkeys(re.split(r"(?<=\.) ", cautions))
     return " ".join(
-        ["A provisional reference is a guide only, and does not decide the answer.", *sentences]
+        ["A provisional reference is a guide only, and does not affect the headline.", *sentences]
     )
 
 
@@ -221,4 +240,4 @@ def _missing(results: PersonResults) -> list[str]:
     lacking = f"There is no result for {' or '.join(absent)}"
     if refusals := [one for one in results.notes if one.code == "reference-not-used"]:
         return [f"{lacking}. {words.message(refusals[0])}"]
-    return [f"{lacking}, because no reference that was used has such measures."]
+    return [f"{lacking}, because the references for this recording do not cover that."]

@@ -22,7 +22,7 @@ _NO_CONCERN = (
 
 @dataclass(frozen=True, kw_only=True)
 class Trust:
-    """`word` is "Yes", "With care" or "No". `concerns` are the reasons for care."""
+    """`word` is the short answer, like "Yes". `concerns` are the reasons for care."""
 
     word: str
     facts: str
@@ -44,31 +44,39 @@ def trust_in(results: PersonResults) -> Trust:
     first = results.placements[0]
     other_device = any(one.code in _OTHER_DEVICE for one in results.warnings)
     return Trust(
-        word="No" if not first.days else "With care" if concerns else "Yes",
+        word=_word(first.days, [one.code for one in warnings], bool(concerns)),
         facts=_facts(results),
         concerns=concerns,
-        device="The reference's people may have worn another model of device, which can shift "
+        device="The comparison group may have worn another model of device, which can shift the "
         "percentiles." * other_device,
     )
+
+
+def _word(days: int, codes: list[str], has_concerns: bool) -> str:
+    if not days:
+        return "No"
+    if "site-doubted" in codes:
+        return "Not until the wear site is checked"
+    return "With care" if has_concerns else "Yes"
 
 
 def _facts(results: PersonResults) -> str:
     first = results.placements[0]
     measured, needed = first.measured, first.reference.protocol.fewest_valid_days
     if not isinstance(measured, ByCounts):
-        return f"It has {words.days_of(first)}, and the reference required {needed}."
+        return f"It has {words.days_of(first)}, and the reference asks for {needed}."
     if not first.days:
         worn = words.duration(measured.scored.labels.worn.sum())
         return (
             f"It has {worn} of wear and no valid day, so a difference from the reference may only "
             "reflect what the person was doing at the time."
         )
-    worn = words.duration(measured.values["wear_min"])
+    worn, days = words.duration(measured.values["wear_min"]), len(measured.summary.days.valid)
     nights = [one for one in results.placements if one.counted_by == "hdcza_nights"]
-    slept = f", and {words.days_of(nights[0])}" if nights else ""
+    slept = f" Sleep was measured on {words.count(nights[0].days, 'night')}." if nights else ""
     return (
-        f"It has {words.days_of(first)} with {worn} of wear a day{slept}. The reference required "
-        f"{words.count(needed, 'day')}."
+        f"The device was worn for long enough on {first.days} of {words.count(days, 'day')}, for "
+        f"{worn} a day. The reference asks for {words.count(needed, 'such day')}.{slept}"
     )
 
 
@@ -82,8 +90,8 @@ def _few_days(results: PersonResults) -> list[str]:
     found = []
     if any(one.row["for_fewer_days"] for one in short):
         found.append(
-            "Few days vary more. The result allows for that, so only a large difference shows."
+            "A short recording can miss a real difference. The percentiles allow for its length."
         )
     if not all(one.row["for_fewer_days"] for one in short):
-        found.append("Few days vary more, so extreme percentiles come too easily.")
+        found.append("A short recording varies more, so extreme percentiles come too easily.")
     return found

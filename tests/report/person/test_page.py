@@ -39,10 +39,10 @@ def test_a_hand_worked_report(toy, said):
     assert list(page) == [
         "summary", "centiles", "boxplots", "actogram", "intensity", "quality", "methods",
     ]  # fmt: skip
-    assert "This recording is within the usual range for people aged 30." in page["summary"]
+    assert "This recording is within the usual range for people aged 30" in page["summary"]
     assert "Moderate or vigorous (MVPA): 40 min/day | Usual | 25th | not known" in page["summary"]
     assert "There is no result for sleep or daily rhythm" in page["summary"]
-    assert "It has 2 valid days with 12 h of wear a day" in page["summary"]
+    assert "worn for long enough on 2 of 3 days, for 12 h a day" in page["summary"]
     assert "Against people aged 30 in toy" in page["centiles"]
     assert "1 is outside the usual range. Chance alone gives 0.1 on average" in page["boxplots"]
     assert "diagnoses nothing" in page["summary"]
@@ -60,7 +60,7 @@ def test_a_flag_is_named_with_the_chosen_limits(toy, said):
     assert (
         "is unusual for people aged 30: moderate or vigorous (MVPA) is very high" in page["summary"]
     )
-    assert "About 10 in 100 such people" in page["summary"]
+    assert "about 10 in 100 are called unusual" in page["summary"]
     assert "16 to 34 | above the 99th | | ▲ high" in page["centiles"]
     assert "runs from the 5th to the 95th percentile" in page["methods"]
     assert "95%" not in " ".join(page.values())
@@ -76,7 +76,7 @@ def test_a_small_sample_calls_nobody_normal_and_names_who_is_in_it(toy, said):
     about = {"provisional": True, "people": {"female": 0, "male": 22}}
     page = said(toy.compare(reference=toy.reference(metrics, about=about), sex="female"))
     assert "Against 22 men aged 20 to 40 in toy provisional" in page["centiles"]
-    assert "cannot say whether the recording is usual. Only provisional" in page["summary"]
+    assert "is usual. It could be compared only with provisional" in page["summary"]
     # Both tails of one descriptor, and the upper tail of the one that piles up at zero.
     assert "1 is beyond the values that it can rank. Chance alone gives 0.15" in page["boxplots"]
     assert "| usual" not in page["centiles"]
@@ -154,8 +154,8 @@ def test_a_doubted_site_is_in_the_answer(toy, said):
     belt = np.tile(np.repeat([0.0, 20, 300], [1, 1, 1]), 1_920)
     counts = replace(toy.recording(belt), channels={"vm": belt})
     summary = said(toy.compare_shipped(counts, age=50, site="wrist"))["summary"]
-    assert "Check the wear site first: the counts look like those of the hip." in summary
-    assert "With care." in summary
+    assert summary.startswith("Check where the device was worn: the recording looks like one from")
+    assert "Not until the wear site is checked." in summary
 
 
 @pytest.mark.parametrize(
