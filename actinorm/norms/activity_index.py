@@ -9,7 +9,7 @@ import numpy as np
 
 from actinorm.core.arrays import Floats
 from actinorm.norms.centiles import Centiles
-from actinorm.norms.z_scale import unbounded_z
+from actinorm.norms.z_scale import FURTHEST_Z, unbounded_z
 
 HIP_PARTS = ("counts_per_day", "peak_1_min_cpm", "peak_30_min_cpm")
 VM_PARTS = ("vm_counts_per_day", "vm_peak_1_min_cpm", "vm_peak_30_min_cpm")
@@ -32,10 +32,11 @@ def index_values(
     values_by_part: Mapping[str, Floats],
     sex: str,
     age_years: float,
+    furthest_z: float = FURTHEST_Z,
 ) -> Floats:
     """The index of people of one sex and age. It is missing if any of its parts is."""
     scores = [
-        unbounded_z(centiles.get((part, sex)), values, age_years)
+        unbounded_z(centiles.get((part, sex)), values, age_years, furthest_z)
         for part, values in values_by_part.items()
     ]
     return np.asarray(np.mean(scores, axis=0))

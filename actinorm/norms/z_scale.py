@@ -14,6 +14,7 @@ from actinorm.core.arrays import Floats
 from actinorm.norms.centiles import Centiles, CentilesAtAge, centiles_at_age
 from actinorm.norms.standard_normal import scores_of
 
+# One wild part should not decide an index, nor one wild day a variance.
 FURTHEST_Z = 6.0
 # A tail takes its slope from this much of the z scale, such as from P1 to P5.
 _TAIL_Z = 0.6
@@ -37,7 +38,7 @@ class ZScale:
     logarithmic_from: float
     ceiling: float
 
-    def scores(self, values: Floats) -> Floats:
+    def scores(self, values: Floats, furthest_z: float = FURTHEST_Z) -> Floats:
         """`values` are on the centiles' axis, for a time of day. Ties get their middle rank."""
         values, centiles = self.at_age.snapped(values), self.at_age.centiles
         z = scores_of(self.at_age.mid_ranks(values) / 100)
@@ -46,7 +47,7 @@ class ZScale:
                 tail = self._tail(side)
                 further = (self._straightened(values) - tail.value) / tail.value_per_z
                 z = np.where(beyond, tail.z + further, z)
-        return np.where(np.isnan(values), np.nan, z.clip(-FURTHEST_Z, FURTHEST_Z))
+        return np.where(np.isnan(values), np.nan, z.clip(-furthest_z, furthest_z))
 
     def values(self, z: Floats) -> Floats:
         centiles, known_z = self.at_age.centiles, self.at_age.z
@@ -90,8 +91,10 @@ def _z_scale(centiles: Centiles, row: int) -> ZScale | None:
     return ZScale(at_age, ((last - first) / 20 or 1) if is_amount else math.inf, centiles.ceiling)
 
 
-def unbounded_z(centiles: Centiles | None, values: Floats, age_years: float) -> Floats:
+def unbounded_z(
+    centiles: Centiles | None, values: Floats, age_years: float, furthest_z: float = FURTHEST_Z
+) -> Floats:
     """NaN where the value is missing or the centiles do not cover the age."""
     if centiles is None or (scale := z_scale(centiles, age_years)) is None:
         return np.full(values.shape, np.nan)
-    return scale.scores(centiles.on_axis(values))
+    return scale.scores(centiles.on_axis(values), furthest_z)

@@ -8,21 +8,29 @@ import pandas as pd
 
 from actinorm.cohort.statistics import survey
 from actinorm.cohort.statistics.inclusion_and_groups import Sample, number_column
-from actinorm.cohort.statistics.survey import Estimate
+from actinorm.cohort.statistics.survey import Estimate, Indices
+from actinorm.core.arrays import Floats
 from actinorm.measures.dictionary import DOMAINS, domain_of
 from actinorm.norms.comparing.verdict import lead_rank
 from actinorm.norms.reference import Reference
+from actinorm.norms.standard_normal import score_of
+from actinorm.norms.z_scale import z_scale
 
 
 @dataclass(frozen=True, kw_only=True)
 class DomainMean:
-    """The mean z of the people for whom this measure of this reference leads the domain."""
+    """The mean z of the people for whom this measure of this reference leads the domain.
+
+    A z beyond the outermost centile is a bound. `bounded_share` is the share of people with such a
+    z at the high end, less the share at the low end.
+    """
 
     domain: str
     reference: Reference
     metric: str
     people: int
     z: Estimate
+    bounded_share: float
 
 
 def unusual_share(sample: Sample) -> tuple[int, int, Estimate]:
@@ -57,6 +65,22 @@ def domain_means(
                         metric=metric,
                         people=len(places),
                         z=survey.mean(sample.design, rows[places], z[places]),
+                        bounded_share=_bounded_share(
+                            sample, by_name[name], metric, rows[places], z[places]
+                        ),
                     )
                 )
     return found
+
+
+def _bounded_share(
+    sample: Sample, reference: Reference, metric: str, rows: Indices, z: Floats
+) -> float:
+    net = 0
+    for sex, age_years, one in zip(sample.sex[rows], sample.age_years[rows], z, strict=True):
+        centiles = reference.centiles.get((metric, str(sex)))
+        if centiles and (scale := z_scale(centiles, age_years)):
+            # A stored z has three decimals.
+            net += int(one > score_of(scale.at_age.last_percent / 100) - 1e-3)
+            net -= int(one < score_of(scale.at_age.first_percent / 100) + 1e-3)
+    return net / len(rows)

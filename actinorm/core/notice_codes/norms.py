@@ -151,6 +151,10 @@ WARNINGS = {
         "A recording has no clock, so the time between the two is unknown. The person is taken to "
         "be {age_years} at the second. If not, give `age_after=...`."
     ),
+    "change-many-years-apart": (
+        "The two clocks put the recordings {apart_years:.0f} years apart. If a device's clock was "
+        "wrong, give the age at the second recording with `age_after=...`."
+    ),
     "change-order-reversed": (
         "The second recording starts {apart_s:duration} before the first. Check the order of the "
         "files, since the change runs from the first to the second."

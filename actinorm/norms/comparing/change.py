@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
-from actinorm.measures.dictionary import BOOKKEEPING
+from actinorm.measures.dictionary import ACTIVITY_INDEX, BOOKKEEPING
+from actinorm.norms.activity_index import index_values
 from actinorm.norms.comparing.person import Person
-from actinorm.norms.comparing.results import PersonResults
+from actinorm.norms.comparing.results import PersonResults, Placement
 from actinorm.norms.reference import Reference
 from actinorm.norms.variation import CHANGE_Z
-from actinorm.norms.z_scale import unbounded_z
+from actinorm.norms.z_scale import z_scale
 
 COLUMNS = (
     *("reference", "metric", "before", "after", "percentile_before", "percentile_after"),
@@ -24,7 +26,19 @@ COLUMNS = (
 YEAR_DAYS = 365.25
 # Beyond this, the season and the person's circumstances add to the variation of days in a week.
 _SAME_PERIOD_DAYS = 30
+# A longer time between two recordings more likely comes from a device's clock that was reset.
+_LONGEST_APART_YEARS = 10
+# If scores stopped at the usual furthest z, a very inactive person could never decline.
+_FURTHEST_Z = 100.0
 _Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Visit:
+    """One recording in one reference. `placed` has the row of each metric that has centiles."""
+
+    person: Person
+    placed: dict[str, _Row]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,15 +68,13 @@ def later_age_years(age_years: float, apart_days: float | None) -> int:
 def changes_between(
     before: PersonResults, after: PersonResults, apart_days: float | None
 ) -> Changes:
-    later = {(one.reference, row["metric"]): row for one in after.placements for row in one.records}
-    records = [
-        _change(
-            one.reference, (row, before.person), (later[one.reference, row["metric"]], after.person)
-        )
-        for one in before.placements
-        for row in one.records
-        if "percentile" in row and "percentile" in later.get((one.reference, row["metric"]), ())
-    ]
+    later = {one.reference: _by_metric(one, after.person) for one in after.placements}
+    records = []
+    for placement in before.placements:
+        first, second = _by_metric(placement, before.person), later.get(placement.reference)
+        if second is not None:
+            shared = [metric for metric in first.placed if metric in second.placed]
+            records += [_change(placement.reference, metric, first, second) for metric in shared]
     if not records:
         raise MismatchError(
             after.metadata.source,
@@ -72,21 +84,44 @@ def changes_between(
     return Changes(before=before, after=after, apart_days=apart_days, records=records)
 
 
-def _change(reference: Reference, before: tuple[_Row, Person], after: tuple[_Row, Person]) -> _Row:
+def _by_metric(placement: Placement, person: Person) -> _Visit:
+    return _Visit(person, {row["metric"]: row for row in placement.records if "percentile" in row})
+
+
+def _difference_z(reference: Reference, metric: str, before: _Visit, after: _Visit) -> float:
     """Each value is scored at its own age, so ordinary ageing is no change."""
-    first, second = before[0], after[0]
-    metric, change_z, flag = first["metric"], math.nan, None
+    centiles = reference.centiles[metric, before.person.sex]
+    values = centiles.on_axis(np.array([one.placed[metric]["value"] for one in (before, after)]))
+    if not math.isnan(centiles.clock_start_h):
+        # The shorter way round the clock, which may cross the end of the centiles' 24 hours.
+        values[1] = values[0] + (values[1] - values[0] + 12) % 24 - 12
+    if metric == ACTIVITY_INDEX:
+        values = np.concatenate([_whole_index(reference, one) for one in (before, after)])
+    scales = [z_scale(centiles, one.person.age_years) for one in (before, after)]
+    z_before, z_after = (
+        float(scale.scores(np.array([value]), _FURTHEST_Z)[0]) if scale else math.nan
+        for scale, value in zip(scales, values, strict=True)
+    )
+    return z_after - z_before
+
+
+def _whole_index(reference: Reference, visit: _Visit) -> Floats:
+    """The index with its parts not held at the usual furthest z."""
+    parts = {part: np.array([visit.placed[part]["value"]]) for part in reference.index_parts}
+    person = visit.person
+    return index_values(reference.centiles, parts, person.sex, person.age_years, _FURTHEST_Z)
+
+
+def _change(reference: Reference, metric: str, before: _Visit, after: _Visit) -> _Row:
+    first, second = before.placed[metric], after.placed[metric]
+    change_z, flag = math.nan, None
     if (variation := reference.variation(metric)) and first["days"] and second["days"]:
-        z_before, z_after = (
-            unbounded_z(
-                reference.centiles[metric, person.sex], np.array([row["value"]]), person.age_years
-            )[0]
-            for row, person in (before, after)
-        )
         variance = sum(
-            variation.variance_z(who.age_years, row["days"]) for row, who in (before, after)
+            variation.variance_z(one.person.age_years, one.placed[metric]["days"])
+            for one in (before, after)
         )
-        change_z = round(float(z_after - z_before) / math.sqrt(variance), 3) + 0.0
+        difference_z = _difference_z(reference, metric, before, after)
+        change_z = round(difference_z / math.sqrt(variance), 3) + 0.0
     if not math.isnan(change_z):
         flag = "steady" if abs(change_z) <= CHANGE_Z else "rose" if change_z > 0 else "fell"
     return {
@@ -109,6 +144,8 @@ def change_notices(changes: Changes) -> Iterator[Notice]:
         yield Notice("change-dates-unknown", age_years=after.person.age_years)
     elif apart_days < 0:
         yield Notice("change-order-reversed", apart_s=-86_400 * apart_days)
+    elif apart_days > _LONGEST_APART_YEARS * YEAR_DAYS:
+        yield Notice("change-many-years-apart", apart_years=apart_days / YEAR_DAYS)
     if after.person.age_years != before.person.age_years:
         ages = {"before_years": before.person.age_years, "after_years": after.person.age_years}
         yield Notice("change-allows-for-ageing", **ages)

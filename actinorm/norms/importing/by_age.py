@@ -31,9 +31,15 @@ def centiles_by_age(
             "correct that row",
         )
     belows = ages_years[places, 1]
-    edges, values = (
-        _years(firsts, values) if np.isnan(belows).all() else _bands(firsts, belows, values)
-    )
+    # A band like 20-30 may end on the age at which the next one starts.
+    if (overlaps := np.flatnonzero(belows[:-1] > firsts[1:] + 1)).size:
+        raise InputError(
+            source,
+            f"the ages of {whose} that start at {firsts[overlaps[0]]:g} overlap those that start "
+            f"at {firsts[overlaps[0] + 1]:g}",
+            "remove the rows that sum up several bands",
+        )
+    edges, values = _bands(*_with_years_as_bands(firsts, belows, values))
     return Centiles(
         age_edges_years=edges,
         percents=percents,
@@ -66,13 +72,28 @@ def _years(ages_years: Floats, values: Floats) -> tuple[Floats, Floats]:
     years = np.arange(math.floor(ages_years[0]), math.floor(ages_years[-1]) + 1.0)
     read_at = years + 0.5 * (ages_years % 1 != 0).any()
     columns = [np.interp(read_at, ages_years, column) for column in values.T]
-    return np.append(years, years[-1] + 1), np.column_stack(columns)
+    return years, np.column_stack(columns)
+
+
+def _with_years_as_bands(
+    firsts: Floats, belows: Floats, values: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Rows for single ages become a band for each year that none of the table's bands covers."""
+    if not (single := np.isnan(belows)).any():
+        return firsts, belows, values
+    years, by_year = _years(firsts[single], values[single])
+    firsts, belows, values = firsts[~single], belows[~single], values[~single]
+    column = years[:, np.newaxis]
+    free = ~((column >= np.floor(firsts)) & (column < belows)).any(axis=1)
+    firsts, belows = np.append(firsts, years[free]), np.append(belows, years[free] + 1)
+    order = firsts.argsort()
+    return firsts[order], belows[order], np.vstack([values, by_year[free]])[order]
 
 
 def _bands(firsts: Floats, belows: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Bands like 20-30 and 30-40 give 30 to the later one. Ages between bands get no centiles."""
     firsts = np.floor(firsts)
-    belows = np.fmin(np.where(np.isnan(belows), firsts + 1, belows), np.append(firsts[1:], np.nan))
+    belows = np.fmin(belows, np.append(firsts[1:], np.nan))
     edges = np.union1d(firsts, belows)
     spans = np.full((len(edges) - 1, values.shape[1]), np.nan)
     spans[edges.searchsorted(firsts)] = values

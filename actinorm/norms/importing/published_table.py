@@ -106,14 +106,24 @@ def read_published(
 
 
 def _percents_by_column(source: str, names: list[str]) -> dict[int, float]:
+    if unclear := [name for name in names if re.fullmatch(r"[pcq]_?(?!100)\d{3}", name)]:
+        raise InputError(
+            source,
+            f"the column {unclear[0]} could be a centile in hundredths or in thousandths",
+            "name the centiles with a decimal point, like P0.1, P2.5 and P97.5",
+        )
     found = {
         column: float(match[1].replace("_", "."))
         for column, name in enumerate(names)
-        if (match := _CENTILE.fullmatch("p50" if name == "median" else name))
-        # Q1 and Q3 are quartiles.
-        and name not in ("q1", "q2", "q3")
+        if (match := _CENTILE.fullmatch(name))
     }
-    found |= {names.index(f"q{n}"): 25.0 * n for n in (1, 2, 3) if f"q{n}" in names}
+    if len(found) > 1 and max(found.values()) < 1:
+        found = {column: round(100 * share, 4) for column, share in found.items()}
+    # Q1 and Q3 are quartiles, unless a column like Q50 shows that Q stands for a centile.
+    if not any(names[column][0] == "q" and percent > 5 for column, percent in found.items()):
+        found |= {names.index(f"q{n}"): 25.0 * n for n in (1, 2, 3) if f"q{n}" in names}
+    if "median" in names:
+        found[names.index("median")] = 50.0
     if len(set(found.values())) < len(found):
         raise InputError(source, "two columns hold the same centile", "keep one of them")
     return {column: percent for column, percent in found.items() if percent > 0}

@@ -9,10 +9,17 @@ from actinorm.measures.dictionary import DOMAINS, NAMED
 from actinorm.norms.comparing.change import Changes
 from actinorm.norms.comparing.verdict import lead_rank
 from actinorm.report import words
-from actinorm.report.person.summary import measure_title, plain_name
+from actinorm.report.person.summary import measure_title, plain_name, site_doubts
 from actinorm.report.person.trust import trust_in
 
-_EVERYDAY = ("mvpa_min", "verisense_steps_per_day", "mims_high_min", "mims_high_by_counts_min")
+_EVERYDAY = (
+    "mvpa_min",
+    "verisense_steps_per_day",
+    "mims_high_min",
+    "mims_high_by_counts_min",
+    "counts_per_day",
+    "vm_counts_per_day",
+)
 _Row = dict[str, Any]
 
 
@@ -60,7 +67,7 @@ def summary_of(changes: Changes) -> ChangeSummary:
     return ChangeSummary(
         files=f"{before.id} to {after.id}",
         who=words.person_title(before.person) + f"; {after.person.age_years} at the second" * aged,
-        answer=_answer(leads, named),
+        answer=[*site_doubts(before, after), *_answer(leads, named)],
         domains=[_line(row, measure_title(row["metric"])) for row in leads],
         measures=[
             _line(row, words.metric_title(row["metric"]))
@@ -85,7 +92,9 @@ def _answer(leads: list[_Row], named: list[_Row]) -> list[str]:
     if not firm:
         found = [
             "This report cannot say whether the person has changed.",
-            "No firm reference says how much these measures vary from day to day.",
+            "No firm reference says how much these measures vary from day to day."
+            if named
+            else "No measure of activity, sleep or rhythm has a percentile in both recordings.",
         ]
     elif moved := [row for row in firm if row["flag"] != "steady"]:
         first = (
@@ -109,7 +118,8 @@ def _in_everyday_terms(named: list[_Row]) -> list[str]:
     """An index has no unit, so one measure that has a familiar unit stands beside it."""
     for row in (row for metric in _EVERYDAY for row in named if row["metric"] == metric):
         before, after = (words.amount(row[when], row["unit"]) for when in ("before", "after"))
-        return [f"{words.metric_title(row['metric'])} went from {before} to {after}."]
+        if before != after:
+            return [f"{words.metric_title(row['metric'])} went from {before} to {after}."]
     return []
 
 
@@ -129,7 +139,8 @@ def _from_to(row: _Row) -> str:
         words.at_percentile(row[f"percentile_{when}"], row[f"beyond_{when}"])
         for when in ("before", "after")
     )
-    return f"{words.capitalised(plain_name(row['metric'])[0])} was {before}, and is now {after}."
+    now = " both times" if before == after else f", and is now {after}"
+    return f"{words.capitalised(plain_name(row['metric'])[0])} was {before}{now}."
 
 
 def _line(row: _Row, title: str) -> ChangeLine:

@@ -15,6 +15,10 @@ from actinorm.report.person.summary import measure_title, plain_name
 
 # With fewer people, a confidence interval says too little to be worded.
 _FEWEST_PEOPLE = 5
+# With more of the people beyond the centiles at one end, their mean z is itself only a bound.
+_MOST_BOUNDED_SHARE = 0.1
+# The site is doubted in up to 2% of recordings that were made where they say.
+_MOST_DOUBTED_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +57,19 @@ def answer_of(
         dict.fromkeys(f"{plain_name(one.metric)[0]} is {_side(one)}" for one in firm)
     ):
         sentences.append(f"On average, {listed(clauses)} than in the reference.")
-    return Answer(sentences, list(map(_row, means)))
+    return Answer([*_site_doubts(sample), *sentences], list(map(_row, means)))
+
+
+def _site_doubts(sample: Sample) -> list[str]:
+    """A wrong site would explain the whole answer, so a common doubt comes first."""
+    codes = sample.text("warning_codes")[sample.included]
+    doubted = sum("site-doubted" in one for one in codes)
+    if doubted <= _MOST_DOUBTED_SHARE * len(codes):
+        return []
+    return [
+        f"Check where the devices were worn: the wear site is doubted in {doubted:,} of "
+        f"{words.count(len(codes), 'recording')}."
+    ]
 
 
 def _side(mean: DomainMean) -> str:
@@ -70,12 +86,16 @@ def _row(mean: DomainMean) -> DomainRow:
         for z in (mean.z.value, mean.z.low, mean.z.high)
     )
     few = mean.people < _FEWEST_PEOPLE or math.isnan(low)
+    interval = "" if few else words.interval_text(low, high)
+    if abs(mean.bounded_share) > _MOST_BOUNDED_SHARE:
+        side = "lower" if mean.bounded_share < 0 else "higher"
+        interval = f"or {side}: many people are beyond the centiles"
     return DomainRow(
         title=words.DOMAINS[mean.domain],
         measure=measure_title(mean.metric),
         about=mean.reference.about,
         people=mean.people,
         percentile=words.ordinal(round(value)),
-        interval="" if few else words.interval_text(low, high),
+        interval=interval,
         reading="Too few people" if few else _side(mean).capitalize() or "No clear difference",
     )

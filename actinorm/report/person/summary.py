@@ -14,7 +14,7 @@ from actinorm.report import words
 from actinorm.report.person import findings
 from actinorm.report.person.findings import Line
 from actinorm.report.person.peers import peers
-from actinorm.report.person.trust import Trust, trust_in
+from actinorm.report.person.trust import Trust, refusals_of, trust_in
 
 _MOST_NAMED = 4
 # From the middle, so at the 10th percentile or the 90th.
@@ -114,7 +114,10 @@ def _clause(domain: DomainResult) -> str:
 def _answer(results: PersonResults, central_percent: float) -> list[str]:
     deciding = [one for one in results.domains if one.decides]
     if not deciding:
-        return ["This report cannot say whether the recording is usual.", _why_unknown(results)]
+        return [
+            "This report cannot say whether the recording is usual.",
+            _why_unknown(results, central_percent),
+        ]
     whom = peers(deciding[0].placement, results.person)
     furthest = max(deciding, key=lambda one: abs(one.row["z"]))
     if unusual := [one for one in deciding if one.stands_out]:
@@ -151,14 +154,22 @@ def _qualifications(
 
 def _with_doubt(results: PersonResults, answer: list[str]) -> list[str]:
     """A wrong site would explain the whole answer, so the doubt comes first."""
-    for doubt in (one for one in results.warnings if one.code == "site-doubted"):
-        site, likely = doubt.facts["site"], doubt.facts["likely_site"]
-        return [
-            f"Check where the device was worn: the recording looks like one from the {likely}.",
-            f"If it was at the {site}, {answer[0][0].lower()}{answer[0][1:]}",
-            answer[1],
-        ]
+    if doubts := site_doubts(results):
+        condition = f"If it was at the {results.person.site}"
+        return [*doubts, f"{condition}, {answer[0][0].lower()}{answer[0][1:]}", answer[1]]
     return answer
+
+
+def site_doubts(*recordings: PersonResults) -> list[str]:
+    """The sentence that opens an answer, if the wear site of any of the recordings is doubted."""
+    which = "the recording" if len(recordings) == 1 else "a recording"
+    return [
+        f"Check where the device was worn: {which} looks like one from the "
+        f"{one.facts['likely_site']}."
+        for results in recordings
+        for one in results.warnings
+        if one.code == "site-doubted"
+    ][:1]
 
 
 def _where(domain: DomainResult) -> str:
@@ -169,14 +180,18 @@ def _where(domain: DomainResult) -> str:
     return f"{place}, and the person's typical level is probably the {line.interval_text}."
 
 
-def _why_unknown(results: PersonResults) -> str:
+def _why_unknown(results: PersonResults, central_percent: float) -> str:
     if not any(one.days for one in results.placements):
         return "It has no valid day, and the references describe whole days."
+    if not results.domains and (refusals := refusals_of(results)):
+        return refusals[0]
     firm = [one for one in results.domains if not one.row["provisional"]]
     if results.domains and not firm:
         return "It could be compared only with provisional references, which are a rough guide."
     if any(not math.isnan(one.row["lower"] + one.row["upper"]) for one in firm):
         return "It has fewer days than the reference required, and so few days vary too much."
+    if firm:
+        return f"The reference gives no limits for the central {central_percent:g}% of people."
     return "No reference gives a usual range for any of its named measures."
 
 
@@ -238,6 +253,6 @@ def _missing(results: PersonResults) -> list[str]:
     if not absent or not present:
         return []
     lacking = f"There is no result for {' or '.join(absent)}"
-    if refusals := [one for one in results.notes if one.code == "reference-not-used"]:
-        return [f"{lacking}. {words.message(refusals[0])}"]
+    if refusals := refusals_of(results):
+        return [f"{lacking}. {refusals[0]}"]
     return [f"{lacking}, because the references for this recording do not cover that."]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from actinorm.core.wording import listed
 from actinorm.norms.comparing.measuring import ByCounts
 from actinorm.norms.comparing.results import PersonResults
 from actinorm.report import words
@@ -41,6 +42,8 @@ def trust_in(results: PersonResults) -> Trust:
     if (more := len(warnings) - _MOST_CONCERNS) > 0:
         concerns.append(f"The section on data quality has {words.count(more, 'more warning')}.")
     concerns += _few_days(results)
+    if not results.domains and refusals_of(results):
+        concerns.append("The recording does not meet the rules of the population's references.")
     first = results.placements[0]
     other_device = any(one.code in _OTHER_DEVICE for one in results.warnings)
     return Trust(
@@ -50,6 +53,11 @@ def trust_in(results: PersonResults) -> Trust:
         device="The comparison group may have worn another model of device, which can shift the "
         "percentiles." * other_device,
     )
+
+
+def refusals_of(results: PersonResults) -> list[str]:
+    """Why references that suit the person and the site could not measure this recording."""
+    return [words.message(one) for one in results.notes if one.code == "reference-not-used"]
 
 
 def _word(days: int, codes: list[str], has_concerns: bool) -> str:
@@ -87,11 +95,19 @@ def _few_days(results: PersonResults) -> list[str]:
         for one in results.domains
         if 0 < one.row["days"] < one.placement.reference.protocol.fewest_valid_days
     ]
+    unallowed = [
+        words.DOMAINS[one.domain].lower() for one in short if not one.row["for_fewer_days"]
+    ]
     found = []
-    if any(one.row["for_fewer_days"] for one in short):
+    if len(unallowed) < len(short):
+        but = f", except for {listed(unallowed)}" if unallowed else ""
         found.append(
-            "A short recording can miss a real difference. The percentiles allow for its length."
+            "A short recording can miss a real difference. The percentiles allow for its "
+            f"length{but}."
         )
-    if not all(one.row["for_fewer_days"] for one in short):
-        found.append("A short recording varies more, so extreme percentiles come too easily.")
+    if unallowed:
+        found.append(
+            "A short recording varies more, so extreme percentiles come too easily for "
+            f"{listed(unallowed)}."
+        )
     return found

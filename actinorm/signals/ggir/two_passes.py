@@ -60,8 +60,9 @@ def require_suitable(recording: Recording, task: str) -> tuple[Acceleration, dat
     if raw.calibrated:
         raise MismatchError(
             raw.metadata.source,
-            f"{task} calibrates the samples by GGIR's own method",
-            "leave out `read(calibrate=True)`",
+            f"{task} calibrates the samples by GGIR's own method, and `read(calibrate=True)` has "
+            "calibrated them already",
+            "leave that option out",
         )
     return raw, raw.start
 

@@ -10,6 +10,8 @@ import pytest
 import actinorm as an
 from actinorm.norms.activity_index import HIP_PARTS
 from actinorm.norms.centiles import Centiles
+from actinorm.norms.comparing.change import _difference_z, _Visit
+from actinorm.norms.comparing.person import Person
 from actinorm.norms.fitting.centiles_by_age import PERCENTS
 from actinorm.norms.reference import About, Reference
 from actinorm.norms.shipped import load_reference
@@ -186,6 +188,30 @@ def test_a_change_beyond_the_outermost_centiles_is_still_seen():
         1,
         "fell",
     ]
+
+
+def test_a_decline_of_someone_far_below_the_centiles_is_still_seen():
+    def scaled(factor):
+        counts = recording(days=7)
+        return replace(counts, channels={"axis1": counts.channels["axis1"] // factor})
+
+    table = an.change(scaled(8), scaled(24), **WHO).table.set_index("metric")
+    assert set(table.loc[["peak_30_min_cpm", "activity_index"], "flag"]) == {"fell"}
+
+
+def test_a_time_of_day_changes_by_the_shorter_way_round_the_clock():
+    # The centiles run from 18:00 to 18:00, with a mean of 06:00 and an SD of 1 h.
+    reference = toy({"hdcza_wake_h": replace(normal(30, 1), clock_start_h=18.0)})
+    before, after = (
+        _Visit(Person(age_years=30, sex="male", site="hip"), {"hdcza_wake_h": {"value": hour}})
+        for hour in (17.0, 19.0)
+    )
+    assert _difference_z(reference, "hdcza_wake_h", before, after) == pytest.approx(2)
+
+
+def test_many_years_between_the_clocks_are_questioned():
+    result = changed(recording(start="2000-01-01"), recording())
+    assert round(facts(result.warnings, "change-many-years-apart")["apart_years"]) == 24
 
 
 def test_what_a_change_cannot_know_is_said():

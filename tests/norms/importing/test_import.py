@@ -154,3 +154,32 @@ def test_a_cohorts_sleep_is_never_scored_on_the_other_protocols_norms(unit, prot
     cohort = pd.DataFrame({"age": [25], "sex": "F", "sleep_min": 30, "count_unit": unit})
     with pytest.raises(an.MismatchError, match="sleep_min was measured"):
         an.percentiles(cohort, reference=reference)
+
+
+@pytest.mark.parametrize("names", [("q0.05", "q0.5", "q0.95"), ("q5", "median", "q95")])
+def test_other_spellings_of_the_centiles(names):
+    table = WIDE.rename(columns=dict(zip(("P5", "P50", "P95"), names, strict=True)))
+    assert centiles_at(imported(table), 20, [5, 50, 95]) == [10, 30, 70]
+
+
+def test_q1_is_a_quartile_unless_other_columns_show_it_is_a_centile():
+    quartiles = imported(WIDE.rename(columns={"P5": "Q1", "P95": "Q3"}))
+    assert centiles_at(quartiles, 20, [25, 75]) == [10, 70]
+    centiles = imported(WIDE.rename(columns={"P5": "Q1", "P95": "Q99"}))
+    assert centiles_at(centiles, 20, [1, 99]) == [10, 70]
+
+
+def test_a_centile_of_three_digits_is_refused():
+    with pytest.raises(an.InputError, match="p975 could be"):
+        imported(WIDE.rename(columns={"P95": "P975"}))
+
+
+def test_overlapping_bands_are_refused():
+    with pytest.raises(an.InputError, match="start at 12 overlap those that start at 18"):
+        imported(WIDE.assign(Age=["12-19", "18+"]))
+
+
+def test_single_ages_are_interpolated_beside_a_band():
+    reference = imported(pd.concat([WIDE, WIDE[:1].assign(Age="80+")]).astype({"Age": str}))
+    medians = [centiles_at(reference, age, [50])[0] for age in (25, 30, 31, 85)]
+    assert medians == pytest.approx([35, 40, np.nan, 30], nan_ok=True)

@@ -189,3 +189,11 @@ def test_the_answer_counts_the_unusual_and_averages_the_leading_measure(toy, tmp
     assert "age and sex (20%)." in page
     assert "On average, moderate or vigorous (MVPA) is lower than in the reference." in page
     assert "6 Lower 11th" in page
+
+
+def test_an_average_of_bounds_is_a_bound_and_a_doubted_site_comes_first(toy, tmp_path):
+    cohort = cohort_of(toy, [0.5] * 6, verdict="unusual", warning_codes="site-doubted", warnings="")
+    page = text_of(cohort, tmp_path)
+    assert "or lower: many people are beyond the centiles" in page
+    assert "1st to 1st" not in page
+    assert page.index("site is doubted in 6 of 6 recordings") < page.index("6 of 6 recordings are")
