@@ -17,14 +17,12 @@ EXCERPT = """
 body { max-width: none; padding: 1.4rem 1.8rem; }
 main { display: grid; grid-template-columns: 1fr 1fr; column-gap: 2.5rem; }
 h2 { margin-top: 1rem; }
-#summary, #centiles { grid-column: 1; }
-#summary { grid-row: 1; }
-#centiles { grid-row: 2; }
-#actogram { grid-area: 1 / 2; }
-#boxplots { grid-area: 2 / 2; }
-#actogram img { width: 82%; margin: auto; }
-#quality, #intensity, #methods, footer, table, h3, h4, .notice, .caption, .opening, .key,
-.charts:nth-of-type(n + 3) { display: none; }
+#summary { grid-area: 1 / 1 / 3; }
+#centiles { grid-area: 1 / 2; }
+#actogram { grid-area: 2 / 2; }
+#actogram img { width: 85%; margin: auto; }
+section:not(#summary, #centiles, #actogram), footer,
+section:not(#summary) :is(table, h3, h4, p, .key), .charts ~ .charts { display: none; }
 """
 
 
