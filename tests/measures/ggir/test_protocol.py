@@ -218,6 +218,6 @@ def test_a_cohort_has_ggirs_measures_and_still_its_percentiles(days_g, tmp_path,
     means = pd.read_csv(tmp_path / "out" / "group_means.csv").set_index("metric")
     assert means.loc["average_acceleration_mg", "mean"] == person["average_acceleration_mg"]
     assert "Average acceleration" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    with pytest.raises(an.InputError, match="GGIR"):
+    with pytest.raises(an.InputError, match="1 usable people"):
         an.fit_reference(tmp_path / "out")
     assert "ggir-calibrated" in person["note_codes"]

@@ -248,7 +248,7 @@ def test_a_reference_that_does_not_cover_the_age_is_passed_over_unless_named():
 def test_a_reference_that_needs_the_vertical_axis_is_passed_over_with_a_note():
     only_vm = replace(record(), channels={"vm": np.maximum(WEEK, 5)})
     result = quietly(only_vm, age=30, sex="male", site="wrist")
-    assert set(result.table["reference"]) == {"nhanes-wrist"}
+    assert set(result.table["reference"]) == {"nhanes-wrist", "nhanes-intensity-wrist"}
     not_used = [one.facts for one in result.notes if one.code == "reference-not-used-axis"]
     assert [(one["reference"], one["channel"]) for one in not_used] == [
         ("mmash-wrist", "axis1"),

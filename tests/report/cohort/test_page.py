@@ -51,7 +51,7 @@ def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
         reference=reference.about.name,
         metric="mvpa_min",
         value=values,
-        z=ndtri(values.clip(1, 99) / 100),
+        z=ndtri(values.clip(1, 99.5) / 100),
         flag=flag,
     )
     hours = subjects[["id"]].merge(pd.DataFrame({"hour": range(24)}), how="cross")
