@@ -1,7 +1,7 @@
 """`read`, `info`, `to_counts` and `to_epochs`: from a file to its facts and its epochs."""
 
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -22,11 +22,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from actinorm.devices.models.model import DeviceModel
+    from actinorm.io.recordings.opening import Readable
 
 
 @checks_keywords
 def read(
-    file: "str | PathLike[str] | pd.DataFrame",
+    file: "Readable",
     *,
     rate_hz: float | None = None,
     epoch_s: int | None = None,
@@ -48,13 +49,18 @@ def read(
     offset: float | None = None,
     faults: str | None = None,
     range_g: float | None = None,
+    begin: str | date | None = None,
+    end: str | date | None = None,
+    wear_log: "str | PathLike[str] | pd.DataFrame | None" = None,
 ) -> Recording | Epochs:
     """Open a recording. The keywords are needed only for what the file does not say.
 
     Parameters
     ----------
-    file : path or pandas.DataFrame
+    file : path or pandas.DataFrame, or a list of these
         A device's file or a table, which is recognised by its content; or a Movisens folder.
+        Several files of one person, in a list or in a folder, are joined into one recording. A
+        record in the list is joined as it is, and only `begin`, `end` and `wear_log` apply to it.
     rate_hz : float, optional
         Samples per second, for a table without a time column.
     epoch_s : int, optional
@@ -100,6 +106,10 @@ def read(
     range_g : float, optional
         The largest acceleration that the sensor can show, for a file that does not say. MIMS
         rebuilds the peaks that reach it.
+    begin, end : str, date or datetime, optional
+        Keep only this period, in the recording's local time. A date alone includes that whole day.
+    wear_log : path or pandas.DataFrame, optional
+        A table of the times when the device was off. Those times become missing.
 
     Returns
     -------
@@ -143,6 +153,9 @@ def read(
         offset=offset,
         faults=faults,
         range_g=range_g,
+        begin=begin,
+        end=end,
+        wear_log=wear_log,
     )
     issue_warnings(recording.metadata.notices)
     return recording

@@ -12,6 +12,8 @@ _OPTION = re.compile(
 # Every other flag is its keyword with hyphens, and without a unit of seconds or hertz.
 _FLAGS = {
     "read(epoch_s)": "--file-epoch",
+    "begin": "--from",
+    "end": "--until",
     "central_percent": "--central",
     "counters": "--counter",
     "pairs": "--pair",

@@ -54,7 +54,12 @@ ProtocolName = Annotated[
 WithSteps = Annotated[bool, typer.Option("--steps", help="Count steps too, in raw recordings.")]
 
 _FILE = Annotated[
-    Path, typer.Argument(help="A recording, raw or counts.", metavar="FILE", readable=False)
+    list[Path],
+    typer.Argument(
+        help="A recording, raw or counts. Several files, or a folder, are joined.",
+        metavar="FILE",
+        readable=False,
+    ),
 ]
 _FILES = Annotated[
     list[Path], typer.Argument(help="Recordings, raw or counts.", metavar="FILE...", readable=False)
@@ -88,6 +93,9 @@ _READING: FlagTable = {
                 "say. MIMS and GGIR's rule for clipping use it."),
     "calibrate": ("--calibrate", bool, "", "Correct gain and offset so that still periods measure "
                   "1 g."),
+    "begin": ("--from", str, "TIME", "Keep what follows, like 2024-03-01 or 2024-03-01T09:30."),
+    "end": ("--until", str, "TIME", "Keep what comes before. A date includes that whole day."),
+    "wear_log": ("--wear-log", Path, "FILE", "A table of the times when the device was off."),
 }  # fmt: skip
 
 
@@ -122,21 +130,22 @@ Command = Callable[..., None]
 def takes_recording(command: Command) -> Command:
     """Give a command FILE and the reading options; its `recording` receives the record.
 
-    A command with `recordings` instead takes several files, and receives a list.
+    A command with `recordings` instead takes each file as a person, and receives a list.
     Destinations, in `output` and `report`, are checked before any file is read.
     """
 
     several = "recordings" in inspect.signature(command).parameters
     supplied = "recordings" if several else "recording"
 
-    def run(*, file: Path | list[Path], **arguments: Any) -> None:
+    def run(*, file: list[Path], **arguments: Any) -> None:
         from actinorm.api.recordings import read
 
-        files = file if isinstance(file, list) else [file]
         options = _reading(arguments)
-        check_destinations([*files, options["device"]], arguments)
-        records = [read(one, **options) for one in files]
-        command(**{supplied: records if several else records[0]}, **arguments)
+        check_destinations([*file, options["device"], options["wear_log"]], arguments)
+        if several:
+            command(recordings=[read(one, **options) for one in file], **arguments)
+        else:
+            command(recording=read(file, **options), **arguments)
 
     file = inspect.Parameter(
         "file", inspect.Parameter.KEYWORD_ONLY, annotation=_FILES if several else _FILE

@@ -12,6 +12,7 @@ from actinorm.core.errors import one_line
 from actinorm.io.stored.write import with_iso_times, write_csv, write_table
 
 _WIDEST = 100
+_LABELLED = (".xlsx", ".dta")
 
 
 def emit(
@@ -19,11 +20,20 @@ def emit(
 ) -> None:
     """Write `table` to `output`, or to standard output; on a terminal, `show` lays it out."""
     if output:
-        write_table(table, output)
+        write_table(table, output, _labels(table) if output.suffix.lower() in _LABELLED else None)
     elif show and sys.stdout.isatty():
         show(table)
     else:
         write_csv(table, sys.stdout.buffer)
+
+
+def _labels(table: pd.DataFrame) -> dict[str, str]:
+    """The unit and the meaning of each measure that is a column, or is named in `metric`."""
+    from actinorm.measures.dictionary import metric_named
+
+    names = [*table, *(table["metric"].dropna().unique() if "metric" in table else ())]
+    known = {str(name): metric for name in names if (metric := metric_named(str(name)))}
+    return {name: f"({one.unit}) {one.meaning.replace('`', '')}" for name, one in known.items()}
 
 
 def show_table(table: pd.DataFrame) -> None:

@@ -60,14 +60,14 @@ def _zone_names() -> dict[str, str]:
     return {name.lower(): name for name in available_timezones() - {"localtime"}}
 
 
-def parse_start(start: str | datetime) -> datetime:
+def parse_start(start: str | datetime, option: str = "start") -> datetime:
     try:
         parsed = start if isinstance(start, datetime) else datetime.fromisoformat(start.strip())
     except ValueError:
         parsed = None
     if parsed is None or not FIRST_YEAR <= parsed.year <= LAST_YEAR:
         raise OptionError(
-            "start", f"{start!r} is not a date and time", "write it as 2024-03-01T09:30:00"
+            option, f"{start!r} is not a date and time", "write it as 2024-03-01T09:30:00"
         )
     return parsed
 

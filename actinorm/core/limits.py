@@ -7,6 +7,8 @@ MAX_DURATION_S = 1_100 * DAY_S
 MAX_GAP_S = 366 * DAY_S
 MAX_RATE_HZ = 4_000
 MAX_EPOCHS = 40_000_000
+# A year of half-hour files is 17,520.
+MAX_JOINED_FILES = 20_000
 MAX_LINE_BYTES = 64 * 1024
 MAX_JSON_DEPTH = 20
 # A block of an Avro file, unpacked. Half an hour of an EmbracePlus takes a few megabytes.

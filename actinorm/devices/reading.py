@@ -1,7 +1,6 @@
 """Opens a recording with the keywords of `actinorm.read`, which may name a device or its model."""
 
 from collections.abc import Mapping
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from actinorm.core.errors import MismatchError
@@ -13,10 +12,10 @@ from actinorm.io.recordings.options import parse_options
 if TYPE_CHECKING:
     import pandas as pd
 
+    from actinorm.io.recordings.opening import Readable
 
-def open_recording(
-    file: "str | PathLike[str] | pd.DataFrame", *, device: Any = None, **keywords: Any
-) -> Recording | Epochs:
+
+def open_recording(file: "Readable", *, device: Any = None, **keywords: Any) -> Recording | Epochs:
     """The notes and warnings from opening the file are on the record. None is issued here."""
     preset = None if device is None else preset_for(device)
     return read_recording(file, parse_options(preset=preset, **keywords))

@@ -7,7 +7,7 @@ import shutil
 import stat
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,6 +20,7 @@ from actinorm.core.notices import Notice
 from actinorm.io import zip_members
 from actinorm.io.zip_members import CorruptError, CutOffError, Member
 
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 PARQUET_MAGIC = b"PAR1"
 HEAD_BYTES = 256 * 1024
 _SMALL_BYTES = 64 * 1024**2
@@ -217,6 +218,30 @@ def unisens_header(path: Path) -> Path | None:
         if (folder / "unisens.xml").is_file():
             return folder / "unisens.xml"
     return None
+
+
+def is_folder_of_files(path: Path) -> bool:
+    """Whether the path is a folder, other than one that is a single Unisens recording."""
+    with suppress(OSError, ValueError, RuntimeError):
+        return path.expanduser().is_dir() and unisens_header(path) is None
+    return False
+
+
+def files_within(folder: Path, skips: Callable[[Path], bool] | None = None) -> list[Path]:
+    """The visible files at any depth, relative to `folder`, except in folders that it `skips`."""
+    paths, folder = [], folder.expanduser()
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [
+            name for name in folders if _visible(name) and not (skips and skips(Path(parent, name)))
+        ]
+        if header := unisens_header(Path(parent)):  # the whole folder is one recording
+            files, folders[:] = [header.name], []
+        paths += [Path(parent, name).relative_to(folder) for name in files if _visible(name)]
+    return sorted(paths)
+
+
+def _visible(name: str) -> bool:
+    return not name.startswith((".", "~$")) and name.lower() not in _SYSTEM_FILES
 
 
 def was_cut_off(notices: Iterable[Notice]) -> bool:

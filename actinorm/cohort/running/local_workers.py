@@ -46,7 +46,12 @@ def _batches(people: Sequence[ListedPerson], jobs: int) -> list[list[int]]:
     for position, person in enumerate(people):
         small = False
         with suppress(OSError):
-            small = isinstance(person.data, Path) and person.data.stat().st_size < _SMALL_BYTES
+            small = (
+                isinstance(person.data, Path)
+                and person.data.is_file()
+                and not person.more_data
+                and person.data.stat().st_size < _SMALL_BYTES
+            )
         if not (small and has_room):
             batches.append([])
         batches[-1].append(position)

@@ -11,6 +11,7 @@ from unicodedata import combining, normalize
 import numpy as np
 import pandas as pd
 
+from actinorm.cohort.running.manifest_periods import one_row_each, study_edges
 from actinorm.cohort.running.people_list import ListedPerson, PeopleList, ids_of
 from actinorm.cohort.statistics.inclusion_and_groups import MOST_GROUPS
 from actinorm.core import clock
@@ -67,10 +68,6 @@ def read_manifest(
     sheet, notices = _open(manifest, weights)
     files = sheet.cells["file"]
     data = listed_data(sheet, records, folder)
-    diaries = [
-        existing_file(sheet, row, "diary", cell, folder) if cell else None
-        for row, cell in sheet.numbered("diary")
-    ]
     facts = {
         "id": _ids(sheet, files),
         "age_years": sheet.parsed("age", within(0, OLDEST_YEARS, "years, or leave it empty")),
@@ -80,7 +77,10 @@ def read_manifest(
         "tz": sheet.parsed("tz", _zone_name),
         "file": files,
         "data": data,
-        "diary": diaries,
+        "diary": _optional_files(sheet, "diary", folder),
+        "wear_log": _optional_files(sheet, "wear_log", folder),
+        "begin": study_edges(sheet, "from"),
+        "end": study_edges(sheet, "until"),
     }
     columns = _survey_design(sheet, weights) | _bmi(sheet) | _carried_columns(sheet)
     if group and group not in {*columns, "sex", "site", *(["bmi_group"] * ("bmi" in columns))}:
@@ -88,13 +88,15 @@ def read_manifest(
         sheet.problems.append(
             (0, f"there is no column {group!r} to group by; choose from {choices}")
         )
+    rows = zip(*facts.values(), strict=True)
+    by_row = [ListedPerson(**dict(zip(facts, row, strict=True))) for row in rows]
+    listed, columns = one_row_each(sheet, by_row, columns)
     raise_problems(sheet)
     if group and group in columns:
         columns[group], of_groups = _tidy_groups(group, columns[group])
         notices += of_groups
-    rows = zip(*facts.values(), strict=True)
     return PeopleList(
-        people=[ListedPerson(**dict(zip(facts, row, strict=True))) for row in rows],
+        people=listed,
         columns=columns,
         manifest=manifest if isinstance(manifest, Path) else None,
         notices=about(sheet.source, [*notices, *_repeated_files(sheet, data)]),
@@ -127,22 +129,27 @@ def _open(manifest: Path | pd.DataFrame, weights: str | None) -> tuple[Sheet, li
         names[at] = roles.get(at, "manifest_weight")
     keys = {column: roles.get(column, name) for column, name in enumerate(names) if name}
     cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
+    if table.has_types and "until" in cells:
+        # A typed column holds a date as its midnight.
+        cells["until"] = [re.sub(r"[ T]00:00:00(\.0+)?$", "", cell) for cell in cells["until"]]
     titles = {key: names[column] for column, key in keys.items()}
     return Sheet(table.source, cells, titles, table.row_numbers(len(cells["file"]))), list(notices)
+
+
+def _optional_files(sheet: Sheet, role: str, folder: Path) -> list[Path | None]:
+    return [
+        existing_file(sheet, row, role, cell, folder) if cell else None
+        for row, cell in sheet.numbered(role)
+    ]
 
 
 def _ids(sheet: Sheet, files: list[str]) -> list[str]:
     ids = sheet.cells.get("id") or ids_of(files)
     if "id" not in sheet.cells and len(set(ids)) < len(ids):
         ids = [str(row) for row in range(1, len(ids) + 1)]
-    first_rows: dict[str, int] = {}
     for row, name in zip(sheet.row_numbers, ids, strict=True):
         if not name and "id" in sheet.cells:
             sheet.problems.append((row, "the id is missing; fill it in"))
-        elif first_rows.setdefault(name, row) != row:
-            sheet.problems.append(
-                (row, f"id {name!r} is also in row {first_rows[name]}; rename one")
-            )
     return ids
 
 
@@ -231,7 +238,20 @@ def _bmi(sheet: Sheet) -> _Columns:
 
 def _carried_columns(sheet: Sheet) -> _Columns:
     """The remaining columns: as numbers if every cell is one, and otherwise as typed."""
-    used = {"id", "age", "sex", "weight", "stratum", "psu", "file", "born", "site", "diary", "bmi"}
+    used = {
+        "id",
+        "age",
+        "sex",
+        "weight",
+        "stratum",
+        "psu",
+        "file",
+        "born",
+        "site",
+        "diary",
+        "wear_log",
+        "bmi",
+    }
     columns: _Columns = {}
     for key, cells in sheet.cells.items():
         filled = {cell for cell in cells if not spelling.is_missing(cell)}

@@ -17,6 +17,7 @@ from actinorm.core.person import age_in, conflict, is_placeholder_birth, parse_s
 from actinorm.core.records import Acceleration, Counts, Epochs, Metadata, Recording
 from actinorm.core.threads import limited_to_one_thread
 from actinorm.devices.reading import open_recording, samples_or_counts
+from actinorm.io.tables.manifest import Data
 from actinorm.measures.decoding import Decoded, Needs
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.protocol import Protocol
@@ -123,15 +124,17 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
 
 
 def _open(person: ListedPerson, run: RunSettings) -> Recording | Epochs:
-    if isinstance(person.data, Acceleration | Counts | Epochs):
-        if person.tz and person.data.start:
-            return replace(
-                person.data, start=clock.in_zone(person.data.start, clock.parse_zone(person.tz))
-            )
-        return person.data
-    listed = {"tz": person.tz, "site": person.site}
+    listed = {name: getattr(person, name) for name in ("tz", "site", "begin", "end", "wear_log")}
     options: dict[str, Any] = run.reading | {name: value for name, value in listed.items() if value}
-    return open_recording(person.data, **options)
+    parts = [_in_zone(one, person.tz) for one in (person.data, *person.more_data)]
+    return open_recording(parts, **options)
+
+
+def _in_zone(data: Data, zone: str | None) -> Data:
+    """A file is read in its zone, and a record in memory is put there."""
+    if isinstance(data, Acceleration | Counts | Epochs) and zone and data.start:
+        return replace(data, start=clock.in_zone(data.start, clock.parse_zone(zone)))
+    return data
 
 
 def _with_manifest_facts(

@@ -32,6 +32,12 @@ def check_options(reading: dict[str, Any], settings: Any, ggir: bool) -> None:
     """A mistyped option should stop the run now, and not fail every person in turn."""
     if "device" in reading and Path(str(reading["device"])).is_file():
         reading["device"] = str(Path(reading["device"]).absolute())
+    if "wear_log" in reading:
+        raise OptionError(
+            "wear_log",
+            "one wear log cannot serve everyone",
+            "add a column wear_log to the manifest",
+        )
     dummy = Acceleration.from_array(np.tile([0.0, 0, 1], (30, 1)), rate_hz=30)
     for attempt in (
         lambda: open_recording(pd.DataFrame(), **reading),

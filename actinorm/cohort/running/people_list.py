@@ -1,6 +1,5 @@
 """The list of a cohort's people, and how it is made from a folder or from records in memory."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,15 +10,16 @@ from pathlib import Path
 from actinorm.cohort.folder import WORK
 from actinorm.core.errors import InputError
 from actinorm.core.notices import Notice, about
-from actinorm.io.source import unisens_header
+from actinorm.io.source import files_within
 from actinorm.io.tables.manifest import Data, as_data, shown_name
-
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True, eq=False)
 class ListedPerson:
-    """`data` is the recording, and `file` is its name in the tables. None means not known."""
+    """`data` is the recording, and `file` is its name in the tables. None means not known.
+
+    `more_data` holds the person's further files, which are joined to `data`.
+    """
 
     id: str
     file: str
@@ -30,6 +30,10 @@ class ListedPerson:
     site: str | None = None
     tz: str | None = None
     diary: Path | None = None
+    more_data: tuple[Data, ...] = ()
+    begin: date | None = None
+    end: date | None = None
+    wear_log: Path | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,18 +51,9 @@ class PeopleList:
 
 def from_folder(folder: Path, output: Path) -> PeopleList:
     """A person for every file at any depth, except hidden files and earlier outputs."""
-    paths = []
-    for parent, folders, files in os.walk(folder):
-        folders[:] = [
-            name
-            for name in folders
-            if _visible(name)
-            and not Path(parent, name, WORK).is_dir()
-            and Path(parent, name).resolve() != output.resolve()
-        ]
-        if header := unisens_header(Path(parent)):  # the whole folder is one recording
-            files, folders[:] = [header.name], []
-        paths += [Path(parent, name).relative_to(folder) for name in files if _visible(name)]
+    paths = files_within(
+        folder, skips=lambda inner: (inner / WORK).is_dir() or inner.resolve() == output.resolve()
+    )
     manifests = [path for path in paths if path.stem.lower() == "manifest"]
     files = sorted(path.as_posix() for path in paths if path not in manifests)
     if not files:
@@ -69,10 +64,6 @@ def from_folder(folder: Path, output: Path) -> PeopleList:
     ]
     notices = (Notice("manifest-not-used", file=path) for path in manifests)
     return PeopleList(people=people, notices=about(str(folder), notices))
-
-
-def _visible(name: str) -> bool:
-    return not name.startswith((".", "~$")) and name.lower() not in _SYSTEM_FILES
 
 
 def ids_of(files: list[str]) -> list[str]:

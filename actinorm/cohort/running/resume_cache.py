@@ -10,6 +10,7 @@ import pandas as pd
 from actinorm.cohort.running.one_person import Result, RunSettings
 from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.core.records import Acceleration, Counts, Epochs
+from actinorm.io.source import files_within, is_folder_of_files
 from actinorm.io.stored.write import atomic_file
 from actinorm.io.tables.manifest import Data
 from actinorm.norms.shipped import shipped_files
@@ -30,7 +31,12 @@ class Cache:
 
     def key(self, person: ListedPerson) -> str:
         facts = (person.age_years, person.born, person.sex, person.site, person.tz)
-        inputs = (_fingerprint(person.data), person.diary and _fingerprint(person.diary))
+        given = (person.data, *person.more_data, person.diary, person.wear_log)
+        inputs = [
+            person.begin,
+            person.end,
+            *(one if one is None else _fingerprint(one) for one in given),
+        ]
         return _digest(repr((self.settings_digest, facts, inputs)).encode("utf-8", "replace"))[:40]
 
     def _path(self, key: str) -> Path:
@@ -72,6 +78,8 @@ def _digest(content: bytes) -> str:
 
 
 def _fingerprint(data: Data) -> object:
+    if isinstance(data, Path) and is_folder_of_files(data):
+        return [_fingerprint(data / file) for file in files_within(data)]
     if isinstance(data, Path):
         try:
             status = data.stat()

@@ -39,7 +39,11 @@ def prepare(folder: Path, people_list: PeopleList) -> None:
                 "this file would be replaced, and is not a cohort's output",
                 "use another folder",
             ) from error
-    inputs = [one for person in people_list.people for one in (person.data, person.diary)]
+    inputs = [
+        one
+        for person in people_list.people
+        for one in (person.data, *person.more_data, person.diary, person.wear_log)
+    ]
     for path in (people_list.manifest, *inputs) if existing else ():
         if not isinstance(path, Path) or path.resolve().name.lower() not in layout.FILES:
             continue

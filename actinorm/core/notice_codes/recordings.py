@@ -7,6 +7,17 @@ _NOT_CALIBRATED = "The recording was not calibrated, because "
 _NOT_USED = "`read({option}=...)` was not used, because "
 
 NOTES = {
+    # Several files, and a study's period
+    "files-joined": "{files:,} files were joined into one recording, in the order of their clocks.",
+    "files-epochs-moved": (
+        "The epochs of {file} were moved by {moved_s:.0f} s, to line up with those of the first "
+        "file."
+    ),
+    "study-period": "Only the time from {begin} up to {end} was kept.",
+    "wear-log-applied": (
+        "The wear log has {removals:,} {removals:removal/removals} within the recording. That "
+        "time, {off_s:duration} in all, is treated as missing."
+    ),
     # Archives
     "archive-member-read": "{member} was read from the archive.",
     # Clocks
@@ -93,6 +104,25 @@ NOTES = {
 }
 
 WARNINGS = {
+    # Several files, and a study's period
+    "files-leave-gaps": "{missing_s:duration} between the files is missing.",
+    "files-far-apart": (
+        "Two of the files are {gap_s:duration} apart, and were joined into one recording. Check "
+        "that they are of one person and one visit."
+    ),
+    "files-devices-differ": (
+        "The files come from more than one device: {devices}. They are treated as one, also in "
+        "GGIR's calibration."
+    ),
+    "files-offsets-differ": (
+        "The files have different offsets from UTC, and all times are given in that of the first. "
+        "If the clocks changed, name the zone with `read(tz=...)`."
+    ),
+    "folder-file-skipped": "{file} in the folder was left out, because {cause}.",
+    "wear-log-outside": (
+        "{removals:,} of the wear log's removals {removals:lies/lie} outside the recording. Check "
+        "the log's dates."
+    ),
     # Archives
     "archive-cut-off": "The archive is cut off, and whatever followed the cut is lost.",
     "archive-content-lost": "{share:.0%} of the archive's content lay beyond the cut.",

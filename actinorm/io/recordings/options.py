@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime, tzinfo
-from typing import Any
+from datetime import date, datetime, time, timedelta, tzinfo
+from typing import TYPE_CHECKING, Any
 
 from actinorm.core import clock, limits
 from actinorm.core.errors import OptionError
@@ -12,6 +13,9 @@ from actinorm.core.keywords import choose
 from actinorm.core.person import parse_site
 from actinorm.core.records import COUNT_UNITS, Acceleration, Sensor, parse_axes, parse_epoch
 from actinorm.io.tables import DATE_ORDERS
+
+if TYPE_CHECKING:
+    from actinorm.io.tables.people import TableOrPath
 
 STANDARD_GRAVITY = 9.80665
 UNITS_PER_G = {"g": 1.0, "m/s2": STANDARD_GRAVITY, "mg": 1000.0}
@@ -83,6 +87,10 @@ class Options:
     calibrate: bool = False
     keep_faults: bool = False
     range_g: float | None = None
+    begin: datetime | None = None
+    # The first moment that is not kept.
+    end: datetime | None = None
+    wear_log: "TableOrPath | None" = None
 
 
 def for_stated_format(options: Options) -> Options:
@@ -124,7 +132,9 @@ def parse_options(**given: Any) -> Options:
                 parsed[name] = parse_axes(value)
             case "site":
                 parsed[name] = parse_site(value)
-            case "preset":
+            case "begin" | "end":
+                parsed[name] = _parse_edge(name, value)
+            case "preset" | "wear_log":
                 parsed[name] = value
             case "calibrate":
                 parsed[name] = bool(value)
@@ -142,7 +152,22 @@ def parse_options(**given: Any) -> Options:
         raise OptionError(
             "scale", "the scale and `read(units=...)` both set the unit", "give only one of them"
         )
+    if {"begin", "end"} <= parsed.keys() and clock.seconds_between(
+        parsed["begin"], parsed["end"]
+    ) <= 0:
+        raise OptionError("end", "the period ends before it begins", "check `read(begin=...)`")
     return Options(**parsed)
+
+
+def _parse_edge(keyword: str, value: str | date) -> datetime:
+    """A date alone includes that whole day, so as an end it means the next midnight."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = date.fromisoformat(value.strip())
+    if isinstance(value, date) and not isinstance(value, datetime):
+        midnight = clock.parse_start(datetime.combine(value, time()), keyword)
+        return midnight + timedelta(days=keyword == "end")
+    return clock.parse_start(value if isinstance(value, datetime) else str(value), keyword)
 
 
 def _positive(keyword: str, value: float, most: float) -> float:

@@ -1,8 +1,8 @@
-"""Tables out: CSV, Parquet or JSON, written whole or not at all, and never over an input."""
+"""Tables out, in the format that a name ends in: whole or not at all, and never over an input."""
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -13,15 +13,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from actinorm.core.errors import ActinormError, OptionError
+from actinorm.io.source import is_folder_of_files
+from actinorm.io.stored.labelled_tables import write_dta, write_xlsx
 
 REPORT_SUFFIXES = (".html", ".htm")
-TABLE_SUFFIXES = (".csv", ".parquet", ".json")
+TABLE_SUFFIXES = (".csv", ".parquet", ".json", ".xlsx", ".dta")
 _ROWS_AT_A_TIME = 65_536
 
 
 def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) -> None:
     """Refuse a bad destination before any long work starts."""
-    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+    if path.exists() and any(given.exists() and _is_part_of(path, given) for given in inputs):
         raise ActinormError(str(path), "the output would replace an input", "choose another name")
     if path.suffix.lower() not in suffixes:
         raise OptionError(
@@ -33,6 +35,11 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) ->
         raise ActinormError(
             str(path), "the file's folder does not exist", "create the folder first"
         )
+
+
+def _is_part_of(path: Path, given: Path) -> bool:
+    inside = is_folder_of_files(given) and path.resolve().is_relative_to(given.resolve())
+    return inside or path.samefile(given)
 
 
 @contextmanager
@@ -60,8 +67,8 @@ def atomic_file(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
             partial.unlink()
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write in the format that the path's suffix names."""
+def write_table(table: pd.DataFrame, path: Path, labels: Mapping[str, str] | None = None) -> None:
+    """Write in the format that the path's suffix names. Excel and Stata also get the `labels`."""
     with atomic_file(path) as file:
         match path.suffix.lower():
             case ".parquet":
@@ -69,6 +76,10 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
             case ".json":
                 text = with_iso_times(table).to_json(orient="records", double_precision=15)
                 file.write(text.encode() + b"\n")
+            case ".xlsx":
+                write_xlsx(_with_zoned_times_as_text(table), file, str(path), labels or {})
+            case ".dta":
+                write_dta(_with_zoned_times_as_text(table), file, labels or {})
             case _:
                 write_csv(table, file)
 
@@ -92,6 +103,12 @@ def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
     """Turn columns of times into ISO 8601 local time, with an offset where the zone is known."""
     times = [name for name in table if pd.api.types.is_datetime64_any_dtype(table[name])]
     return table.assign(**{str(name): _iso_text(pd.DatetimeIndex(table[name])) for name in times})
+
+
+def _with_zoned_times_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """A time in Excel or Stata has no zone, so the hour that repeats in autumn would be lost."""
+    zoned = [name for name in table if isinstance(table[name].dtype, pd.DatetimeTZDtype)]
+    return table.assign(**{str(name): _iso_text(pd.DatetimeIndex(table[name])) for name in zoned})
 
 
 def _iso_text(times: pd.DatetimeIndex) -> Any:

@@ -1,4 +1,4 @@
-"""Sleep diaries: a table with a row for each sleep."""
+"""Sleep diaries and wear logs: a table with a row for each sleep, or for each removal."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ from actinorm.io.tables.date_order import (
     possible_orders,
     shows_order,
 )
-from actinorm.io.tables.diary_columns import End, find_columns, is_rest
+from actinorm.io.tables.diary_columns import DIARY, End, Listing, find_columns, is_removal, is_rest
 from actinorm.io.tables.people import TableOrPath, open_list
 from actinorm.io.tables.timestamps import parse_moment
 
@@ -32,7 +32,6 @@ _LONGEST_SLEEP = timedelta(hours=18)
 # With no date on the end, 12:30 to 06:00 is as likely to be a 12-hour clock.
 _LONGEST_UNDATED_SLEEP = timedelta(hours=15)
 _MOST_ROWS = 50_000
-_ORDER_OPTION = "diary_date_order"
 _WRITE_IT = "write it like 2024-03-01 23:15"
 
 
@@ -55,17 +54,19 @@ class Diary(HasNotices):
     notices: tuple[Notice, ...]
 
 
-def read_diary(file: TableOrPath, *, date_order: str | None = None) -> Diary:
-    """Read a table that has a row for each sleep.
+def read_diary(
+    file: TableOrPath, *, date_order: str | None = None, listing: Listing = DIARY
+) -> Diary:
+    """Read a table that has a row for each sleep, or for whatever else it is a `listing` of.
 
     An end with no date of its own is the first such time after the start. A column of dates gives
     the day of each start, unless its name says that it holds the evening or the morning.
     `date_order` ("dmy", "mdy" or "ymd") settles dates that could be read either way.
     """
-    hint = date_order and choose(_ORDER_OPTION, date_order, DATE_ORDERS)
+    hint = date_order and choose(listing.order_option, date_order, DATE_ORDERS)
     table = open_list(file)
     notices = list(table.notices)
-    columns = find_columns(table)
+    columns = find_columns(table, listing)
     cells = _cells(table, notices)
     source = table.source
     for column in columns.people:
@@ -79,15 +80,20 @@ def read_diary(file: TableOrPath, *, date_order: str | None = None) -> Diary:
     rows = []
     filled = [row for row in zip(*cells, strict=True) if any(row) or table.has_types]
     for number, row in zip(table.row_numbers(len(filled)), filled, strict=True):
-        if columns.kind is None or is_rest(source, number, row[columns.kind]):
+        kind = "" if columns.kind is None else row[columns.kind]
+        if is_rest(source, number, kind) if listing is DIARY else is_removal(kind):
             sleep = _Row(number, *_texts(row, columns.start), *_texts(row, columns.end))
             if sleep.start_time or sleep.end_time:
                 rows.append(sleep)
     if not rows:
-        raise InputError(source, "the diary lists no sleep", "give a row for each sleep")
-    order = _date_order(source, rows, hint)
-    sleeps = [_sleep(source, row, order, columns.dated) for row in rows]
-    if columns.dated == "unstated":
+        raise InputError(
+            source,
+            f"the {listing.title} lists no {listing.row}",
+            f"give a row for each {listing.row}",
+        )
+    order = _date_order(source, rows, hint, listing.order_option)
+    sleeps = [_sleep(source, row, order, columns.dated, listing) for row in rows]
+    if columns.dated == "unstated" and listing is DIARY:
         notices += _doubt_about_dates(rows, sleeps)
     return Diary(_in_order(source, rows, sleeps), about(source, notices))
 
@@ -133,7 +139,7 @@ def _with_colon(text: str) -> str:
     return re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text)
 
 
-def _date_order(source: str, rows: list[_Row], hint: str | None) -> str:
+def _date_order(source: str, rows: list[_Row], hint: str | None, option: str) -> str:
     """The one order in which the dates exist and lie close together, as a diary's do."""
     texts = (t for r in rows for t in (r.start_date, r.start_time, r.end_date, r.end_time))
     dates = [text for text in texts if spelling.has_date(text) and not shows_order(text)]
@@ -146,11 +152,13 @@ def _date_order(source: str, rows: list[_Row], hint: str | None) -> str:
     # Two sleeps a month apart could be real; a diary in which no two days adjoin could not.
     daily = [o for o in orders if (np.diff(np.unique(readings[o] // 86_400e6)) == 1).any()]
     if len(daily) != 1:
-        raise ambiguous_date(source, dates[0], orders, _ORDER_OPTION)
+        raise ambiguous_date(source, dates[0], orders, option)
     return daily[0]
 
 
-def _sleep(source: str, row: _Row, order: str, dated: str) -> tuple[datetime, datetime]:
+def _sleep(
+    source: str, row: _Row, order: str, dated: str, listing: Listing
+) -> tuple[datetime, datetime]:
     start = _moment(source, row.number, "start", row.start_date, row.start_time, order)
     end_date = row.end_date or start.date().isoformat()
     end = _moment(source, row.number, "end", end_date, row.end_time, order)
@@ -174,10 +182,13 @@ def _sleep(source: str, row: _Row, order: str, dated: str) -> tuple[datetime, da
             f"{start:%Y-%m-%d %H:%M}",
             "correct its dates or times",
         )
-    if end - start > (_LONGEST_UNDATED_SLEEP if undated else _LONGEST_SLEEP):
+    # A device may be off for days, if the log gives both dates.
+    longest = _LONGEST_SLEEP if listing is DIARY else timedelta.max
+    if end - start > (_LONGEST_UNDATED_SLEEP if undated else longest):
         raise InputError(
             source,
-            f"row {row.number} is a sleep of {duration_text((end - start).total_seconds())}",
+            f"row {row.number} is a {listing.row} of "
+            f"{duration_text((end - start).total_seconds())}",
             "check its dates, and use a 24-hour clock or am and pm",
         )
     return start, end
@@ -213,7 +224,7 @@ def _in_order(
                 source,
                 f"rows {min(first, second)} and {max(first, second)} overlap at "
                 f"{start:%Y-%m-%d %H:%M}",
-                "give each sleep once, dated by the day it starts, or name the dates 'night of'",
+                "give each row once, dated by the day it starts, or name the dates 'night of'",
             )
     return [sleep for sleep, _ in numbered]
 

@@ -1,4 +1,4 @@
-"""Works out which columns of a sleep diary say what, from the names that people give them."""
+"""Works out which columns of a sleep diary or a wear log say what, from their names."""
 
 import re
 from dataclasses import dataclass
@@ -38,6 +38,35 @@ _REST = r"(main|night|nighttime|day|daytime)?(sleep|rest|nap)s?|night|main|siest
 _NOT_REST = r"no[nt]?(wear|worn)|(device|watch)?(off|removed)|offwrist|active|a?wake|excluded?"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """A kind of table of intervals: its name, the name of a row, and its columns' names."""
+
+    title: str
+    row: str
+    starts: tuple[str, ...]
+    ends: tuple[str, ...]
+    order_option: str
+
+
+DIARY = Listing(
+    title="diary", row="sleep", starts=_STARTS, ends=_ENDS, order_option="diary_date_order"
+)
+WEAR_LOG = Listing(
+    title="wear log",
+    row="removal",
+    starts=(
+        r"(device|watch|monitor)?(taken|took|take)?off|(device|watch|monitor)?remov(ed|al)",
+        r"(nonwear|removal|off)?(start|begin)s?|from|inicio|debut|beginn",
+    ),
+    ends=(
+        r"(device|watch|monitor)?(put)?(back)?on(again)?|(put)?back|replaced",
+        r"(nonwear|removal|off)?(end|stop|finish)s?|to|until|fin|ende",
+    ),
+    order_option="date_order",
+)
+
+
 @dataclass(frozen=True)
 class End:
     """The columns that give one end of a sleep."""
@@ -57,12 +86,20 @@ class Columns:
     people: list[int]
 
 
-def find_columns(table: Table) -> Columns:
+def find_columns(table: Table, listing: Listing) -> Columns:
     names = [words(re.sub(_FORMAT_HINT, "", name)) for name in table.names]
-    start, end = _end(table, names, _STARTS, "start"), _end(table, names, _ENDS, "end")
+    start = _end(table, names, listing.starts, "start", listing)
+    end = _end(table, names, listing.ends, "end", listing)
+    if listing is WEAR_LOG and end.time < start.time:
+        raise InputError(
+            table.source,
+            f"{table.title(end.time)} comes before {table.title(start.time)}, so the rows seem to "
+            "be times of wear",
+            "give a row for each removal: when the device came off, and then when it went back on",
+        )
     # Leaving them out in silence would count those naps as time awake.
     for column in _matching(names, r"naps? ?\d? (start|begin|from)( time)?"):
-        if any(table.sample[column]):
+        if listing is DIARY and any(table.sample[column]):
             raise InputError(
                 table.source,
                 f"the diary has naps in a column of their own, {table.title(column)}",
@@ -97,7 +134,15 @@ def is_rest(source: str, number: int, kind: str) -> bool:
     return bool(re.fullmatch(_REST, word))
 
 
-def _end(table: Table, names: list[str], patterns: tuple[str, ...], role: str) -> End:
+def is_removal(kind: str) -> bool:
+    """A wear log's type is often a reason, such as a shower. Sleep and wear are no removal."""
+    word = words(kind).replace(" ", "")
+    return not (word and re.fullmatch(f"{_REST}|wear|worn|on|active|a?wake", word))
+
+
+def _end(
+    table: Table, names: list[str], patterns: tuple[str, ...], role: str, listing: Listing
+) -> End:
     stems = ["".join(w for w in name.split() if w not in _FILLERS) or name for name in names]
     stems = [re.sub(r"(date)?time$|date$", "", stem) for stem in stems]
     is_date = [bool(re.search(r"date\b", name)) and "time" not in name for name in names]
@@ -109,14 +154,14 @@ def _end(table: Table, names: list[str], patterns: tuple[str, ...], role: str) -
             raise InputError(
                 table.source,
                 f"both {table.title(times[0])} and {table.title(times[1])} could be the {role}",
-                "keep one, and give each sleep a row of its own",
+                f"keep one, and give each {listing.row} a row of its own",
             )
         if times:
             return End(times[0], next((c for c in dates if c != times[0]), None))
     raise InputError(
         table.source,
-        f"no column is named as the {role} of a sleep",
-        "give the diary a header with the columns start and end",
+        f"no column is named as the {role} of a {listing.row}",
+        f"give the {listing.title} a header with the columns start and end",
     )
 
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 from actinorm.core.errors import ActinormError, InputError, ManifestError
 from actinorm.core.person import SEXES
 from actinorm.core.records import Acceleration, Counts
-from actinorm.io.source import unisens_header
+from actinorm.io.source import is_folder_of_files, unisens_header
 from actinorm.io.tables import people
 from actinorm.io.tables.cells import spelling
 
@@ -103,6 +103,8 @@ def existing_file(sheet: Sheet, row: int, role: str, cell: str, folder: Path) ->
     for path in paths if cell and "\0" not in cell else ():
         if isinstance(path, Path) and len(str(path)) < 4_000 and path.is_file():
             return path
+        if isinstance(path, Path) and role == "file" and _is_another_folder(path, folder):
+            return path
         if isinstance(path, Path) and (header := unisens_header(path)):
             return header
     problem = f"{role} {cell[:80]!r} is not there" if cell else "the table names no file"
@@ -110,6 +112,10 @@ def existing_file(sheet: Sheet, row: int, role: str, cell: str, folder: Path) ->
     remedy = f"did you mean {near!r}?" if near else "paths are relative to the manifest"
     sheet.problems.append((row, f"{problem}; {remedy}"))
     return folder
+
+
+def _is_another_folder(path: Path, of_manifest: Path) -> bool:
+    return is_folder_of_files(path) and not of_manifest.resolve().is_relative_to(path.resolve())
 
 
 def _near_name(path: Data) -> str | None:

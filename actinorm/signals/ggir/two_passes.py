@@ -1,6 +1,5 @@
 """From raw samples to GGIR's epochs. The calibration takes one decoding, and the epochs another."""
 
-import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -10,7 +9,8 @@ from actinorm.core import clock
 from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
-from actinorm.core.records import TEMPERATURE, Acceleration, Decoding, Epochs, Recording, Stream
+from actinorm.core.records import TEMPERATURE, Acceleration, Epochs, Recording
+from actinorm.core.records.spans import span_of
 from actinorm.core.wording import duration_text
 from actinorm.signals.ambient import ambient_means
 from actinorm.signals.channels import Request
@@ -107,7 +107,7 @@ def second_pass(found: FirstPass, rule: int = 2023, mad: bool = True) -> GgirEpo
     skipped_s = first_s + -(60 * first.minute + first.second + first.microsecond / 1e6) % BLOCK_S
     trimmed = replace(
         raw,
-        stream=lambda: _from(Decoding(raw), raw, skipped_s),
+        stream=lambda: span_of(raw, skipped_s),
         start=clock.after(start, skipped_s),
     )
     channel = GgirChannel(
@@ -147,17 +147,3 @@ def _temperature_c(raw: Acceleration) -> Floats | None:
     unknown = np.flatnonzero(np.isnan(values_c))
     values_c[unknown] = np.interp(unknown, known, values_c[known]) if len(unknown) else 0
     return values_c
-
-
-def _from(decoding: Decoding, raw: Acceleration, skipped_s: float) -> Stream:
-    """The samples from `skipped_s` on, with their times counted from there."""
-    skipped = math.ceil(skipped_s * raw.rate_hz - 1e-6)
-    for chunk in decoding:
-        if chunk.time_s is None:
-            part = chunk.rows(min(max(skipped - chunk.first_sample, 0), len(chunk)), len(chunk))
-            if part.first_sample >= skipped:
-                yield replace(part, first_sample=part.first_sample - skipped)
-        elif len(chunk) and chunk.time_s[-1] >= skipped_s:
-            part = chunk.rows(int(np.searchsorted(chunk.time_s, skipped_s)), len(chunk))
-            yield replace(part, time_s=part.times_s(raw.rate_hz) - skipped_s)
-    return decoding.end
