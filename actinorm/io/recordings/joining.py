@@ -47,7 +47,7 @@ def _start(part: _Part) -> datetime:
         raise MismatchError(
             part.metadata.source,
             "the file has no clock, so its place among the other files is unknown",
-            "use files with dates and times, or read each with `read(start=...)` and join those",
+            "export the files with their dates and times",
         )
     return part.start
 

@@ -116,13 +116,18 @@ def test_every_problem_is_listed_together(read):
     text = (
         "id,file,age,sex,site,tz,weight,psu\n"
         "1,a.agd,35,F,hip,Europe/Madrid,1,1\n"
-        "1,nowhere.agd,old,F,hip,,1,1\n"
+        "1,nowhere.agd,old,M,hip,,1,1\n"
         "3,b.agd,-4,yes,nose,Mars,-1,\n"
     )
     with pytest.raises(an.InputError, match="10 problem") as caught:
         read(text, group="arm")
-    expected = ["no column 'arm'", "row 3: file 'nowhere.agd'", "row 3: id '1' is also in row 2"]
-    expected += ["row 3: age 'old'", "row 4: age '-4'", "row 4: sex 'yes'", "row 4: site 'nose'"]
+    expected = ["no column 'arm'", "row 3: file 'nowhere.agd'", "row 3: age 'old'"]
+    expected += [
+        "row 3: the id is also in row 2",
+        "row 4: age '-4'",
+        "row 4: sex 'yes'",
+        "row 4: site 'nose'",
+    ]
     expected += ["row 4: tz 'Mars'", "row 4: weight '-1'", "row 4: the psu is missing"]
     assert [text in line for text, line in zip(expected, caught.value.problems, strict=True)] == [
         True

@@ -227,6 +227,21 @@ CASES = [
         XYZ_G - XYZ_G.mean(axis=0),
         {"has_gravity": False},
     ),
+    # Several files, and the days of the study
+    Case(
+        {
+            "a.csv": counted(
+                "time axis1", ["2024-05-13T09:00+02:00", "2024-05-13T09:01+02:00"], [1, 2]
+            ).encode(),
+            "b.csv": counted(
+                "time axis1", ["2024-05-13T09:02", "2024-05-13T09:03"], [3, 4]
+            ).encode(),
+        },
+        MADRID,
+        [1, 2, 3, 4],
+    ),
+    Case(counted("axis1", COUNTS), TOLD_START, COUNTS, read={"epoch_s": 60, "begin": "2001-01-01"}),
+    Case(counted("time vm", MINUTES, COUNTS), {"end": None}, COUNTS, read={"end": "2001-01-01"}),
     # Counting
     Case(raw("t x y z", ROWS / 25, XYZ_G), {"epoch_s": 1}, None, count={}),
     Case(
