@@ -132,7 +132,14 @@ def run_cohort(
     group = group and tidy_name(group)
     order = birth_date_order and choose("birth_date_order", birth_date_order, DATE_ORDERS)
     people_list = options.list_people(
-        source, folder, ggir, group=group, sex_codes=sex_codes, weights=weights, date_order=order
+        source,
+        folder,
+        ggir,
+        group=group,
+        sex_codes=sex_codes,
+        weights=weights,
+        date_order=order,
+        study_date_order=reading.get("date_order"),
     )
     if group and group not in ("sex", "site", "bmi_group"):
         group = carried_name(group, ggir)

@@ -160,11 +160,20 @@ def takes_reading(command: Command) -> Command:
 
     def run(**arguments: Any) -> None:
         reading = _reading(arguments)
+        if log := reading["wear_log"]:
+            _keep_from_replacing(log, [arguments.get("output"), arguments.get("report")])
         command(reading=reading, **arguments)
 
     return _declared(
         run, command, [*_parameters_except(command, "reading"), *_flags("read_", _READING)]
     )
+
+
+def _keep_from_replacing(given: Path, destinations: list[Path | None]) -> None:
+    from actinorm.io.stored.write import check_output
+
+    for destination in (one for one in destinations if one and one.is_file()):
+        check_output(destination, [given], [destination.suffix.lower()])
 
 
 def takes_settings(*names: str) -> Callable[[Command], Command]:

@@ -39,6 +39,14 @@ def test_rows_with_one_id_are_joined_and_cut_and_redone_when_one_changes(tmp_pat
     assert daily_counts(tmp_path, manifest) == {"p": [250, 300], "q": [375, 650]}
 
 
+@pytest.mark.parametrize("until", [20240514, 45426, pd.Timestamp("2024-05-14", tz="Europe/Madrid")])
+def test_other_forms_of_a_last_day(tmp_path, until):
+    write_days(tmp_path / "a.csv", "2024-05-13", [100, 200, 300])
+    manifest = pd.DataFrame({"file": [tmp_path / "a.csv"], "until": [until]})
+    days = an.run_cohort(manifest, tmp_path / "out", jobs=1, site="hip").days
+    assert days["counts_per_day"].tolist() == [144_000, 288_000]
+
+
 def test_a_column_of_towns_is_no_period(tmp_path):
     write_days(tmp_path / "a.csv", "2024-05-13", [100])
     assert daily_counts(tmp_path, "id,file,from\np,a.csv,Madrid\n") == {"p": [100]}
@@ -49,7 +57,7 @@ def test_a_column_of_towns_is_no_period(tmp_path):
     [
         ("id,file,wave\np,a.csv,1\np,a.csv,2\n", "also in row 2, with another wave"),
         ("id,file,age\np,a.csv,40\np,a.csv,60\n", "also in row 2, with another age"),
-        ("id,file,until\np,a.csv,05/06/2024\n", "write it like 2024-03-27"),
+        ("id,file,until\np,a.csv,05/06/2024\n", "could be either way"),
     ],
 )
 def test_what_could_be_read_two_ways_is_refused(tmp_path, manifest, problem):

@@ -61,6 +61,7 @@ def read_manifest(
     sex_codes: people.SexCodes,
     weights: str | None,
     date_order: str | None,
+    study_date_order: str | None = None,
 ) -> PeopleList:
     """Paths are relative to the manifest. In a DataFrame, `file` may also hold records."""
     folder = manifest.parent if isinstance(manifest, Path) else Path()
@@ -79,8 +80,8 @@ def read_manifest(
         "data": data,
         "diary": _optional_files(sheet, "diary", folder),
         "wear_log": _optional_files(sheet, "wear_log", folder),
-        "begin": study_edges(sheet, "from"),
-        "end": study_edges(sheet, "until"),
+        "begin": study_edges(sheet, "from", study_date_order),
+        "end": study_edges(sheet, "until", study_date_order),
     }
     columns = _survey_design(sheet, weights) | _bmi(sheet) | _carried_columns(sheet)
     if group and group not in {*columns, "sex", "site", *(["bmi_group"] * ("bmi" in columns))}:
@@ -131,7 +132,9 @@ def _open(manifest: Path | pd.DataFrame, weights: str | None) -> tuple[Sheet, li
     cells = {key: texts[column].to_pylist() for column, key in keys.items() if key != "row"}
     if table.has_types and "until" in cells:
         # A typed column holds a date as its midnight.
-        cells["until"] = [re.sub(r"[ T]00:00:00(\.0+)?$", "", cell) for cell in cells["until"]]
+        cells["until"] = [
+            re.sub(r"[ T]00:00:00(\.0+)?(Z|[+-][\d:]+)?$", "", cell) for cell in cells["until"]
+        ]
     titles = {key: names[column] for column, key in keys.items()}
     return Sheet(table.source, cells, titles, table.row_numbers(len(cells["file"]))), list(notices)
 

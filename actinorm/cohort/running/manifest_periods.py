@@ -1,5 +1,6 @@
 """What a manifest says of a recording's extent: its days of study, and its several files."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -21,22 +22,33 @@ _FACTS = {
 }
 
 
-def study_edges(sheet: Sheet, column: str) -> list[date | None]:
+def study_edges(sheet: Sheet, column: str, order: str | None) -> list[date | None]:
     """Dates or moments. A column of that name without any date, such as towns, is not this one."""
-    cells = [spelling.without_serial(cell) for cell in sheet.cells.get(column, ())]
-    if not (dated := [cell for cell in cells if spelling.has_date(cell)]):
+    if not any(spelling.has_date(_respelt(cell)) for cell in sheet.cells.get(column, ())):
         return [None] * sheet.rows
-    typed = [cell for cell in dated if not shows_order(cell)]
-    orders = list(fitting_orders(typed, possible_orders(typed[0]) if typed else ["ymd"]))
+    cells = (_respelt(cell) for name in ("from", "until") for cell in sheet.cells.get(name, ()))
+    typed = [cell for cell in cells if spelling.has_date(cell) and not shows_order(cell)]
+    orders = [order.lower()] if order else possible_orders(typed[0]) if typed else ["ymd"]
+    orders = list(fitting_orders(typed, orders))
 
     def parse(cell: str) -> date:
-        cell = spelling.without_serial(cell)
+        cell = _respelt(cell)
         moment = parse_moment(cell, orders[0]) if spelling.has_date(cell) else None
-        if moment is None or (len(orders) > 1 and not shows_order(cell)):
+        if moment is None:
             raise ValueError("write it like 2024-03-27, or 2024-03-27 09:30")
+        if len(orders) > 1 and not shows_order(cell):
+            raise ValueError(
+                "the day and the month could be either way, so add `read(date_order=...)`"
+            )
         return moment if spelling.has_time_of_day(cell) else moment.date()
 
     return sheet.parsed(column, parse)
+
+
+def _respelt(cell: str) -> str:
+    """Dates that are numbers: 20240327, and a spreadsheet's 45378."""
+    compact = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)(\.0+)?$", r"\1-\2-\3", cell)
+    return spelling.without_serial(compact)
 
 
 def one_row_each(

@@ -14,6 +14,10 @@ NOTES = {
         "file."
     ),
     "study-period": "Only the time from {begin} up to {end} was kept.",
+    "wear-log-rows-skipped": (
+        "{rows:,} {rows:row/rows} of the wear log {rows:is/are} of sleep or of wear, and "
+        "{rows:was/were} not taken as a removal."
+    ),
     "wear-log-applied": (
         "The wear log has {removals:,} {removals:removal/removals} within the recording. That "
         "time, {off_s:duration} in all, is treated as missing."

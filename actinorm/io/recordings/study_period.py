@@ -35,8 +35,8 @@ def within_study(recording: Recording | Epochs, options: Options) -> Recording |
     if options.wear_log is not None:
         recording = _without_removals(recording, start, options.wear_log, options.date_order)
     if options.begin or options.end:
-        from_s = max(clock.seconds_into(start, options.begin), 0) if options.begin else 0
-        to_s = clock.seconds_into(start, options.end) if options.end else math.inf
+        from_s = max(_elapsed_s(recording, start, options.begin), 0) if options.begin else 0
+        to_s = _elapsed_s(recording, start, options.end) if options.end else math.inf
         if to_s <= from_s:
             raise _nothing_left(recording)
         note = Notice(
@@ -47,6 +47,16 @@ def within_study(recording: Recording | Epochs, options: Options) -> Recording |
         recording = replace(recording, metadata=recording.metadata.adding([note]))
         recording = _cut(recording, start, from_s, to_s)
     return recording
+
+
+def _elapsed_s(recording: Recording | Epochs, start: datetime, moment: datetime) -> float:
+    if moment.tzinfo and not start.tzinfo:
+        raise MismatchError(
+            recording.metadata.source,
+            f"the time {moment.isoformat()} has an offset, and the recording's zone is not known",
+            "give the zone with `read(tz=...)`, or write the time as the device's clock showed it",
+        )
+    return clock.seconds_into(start, moment)
 
 
 def _nothing_left(recording: Recording | Epochs) -> InputError:
@@ -102,12 +112,18 @@ def _without_removals(
     recording: Recording | Epochs, start: datetime, wear_log: "TableOrPath", date_order: str | None
 ) -> Recording | Epochs:
     """The logged times become missing, which every measure and every protocol leaves out."""
+    from actinorm.io.tables.cells.layout import NoRowsError
     from actinorm.io.tables.diary import read_diary
     from actinorm.io.tables.diary_columns import WEAR_LOG
 
-    log = read_diary(wear_log, date_order=date_order, listing=WEAR_LOG)
+    try:
+        log = read_diary(wear_log, date_order=date_order, listing=WEAR_LOG)
+    except NoRowsError:
+        # The log of someone who never took the device off.
+        return recording
     spans = [
-        (clock.seconds_into(start, off), clock.seconds_into(start, on)) for off, on in log.sleeps
+        (_elapsed_s(recording, start, off), _elapsed_s(recording, start, on))
+        for off, on in log.sleeps
     ]
     metadata = recording.metadata.adding(log.notices)
     if isinstance(recording, Acceleration):
@@ -138,7 +154,7 @@ def _samples_outside(raw: Acceleration, spans: Sequence[_Span]) -> Stream:
 
 
 def _log_notices(spans: Sequence[_Span], duration_s: float) -> Iterator[Notice]:
-    inside_s = np.diff(np.array(spans).clip(0, duration_s)).ravel()
+    inside_s = np.diff(np.reshape(spans, (-1, 2)).clip(0, duration_s)).ravel()
     if inside_s.any():
         yield Notice("wear-log-applied", removals=int((inside_s > 0).sum()), off_s=inside_s.sum())
     if outside := int((inside_s == 0).sum()):

@@ -11,7 +11,6 @@ from actinorm.core.errors import ActinormError
 
 _SHEET_ROWS = 1_048_575
 _STATA_NAME_LETTERS, _STATA_LABEL_LETTERS = 32, 80
-_STATA_WORDS = {"in", "if", "using", "with", "byte", "int", "long", "float", "double", "str"}
 
 
 def write_xlsx(table: pd.DataFrame, file: IO[bytes], name: str, labels: Mapping[str, str]) -> None:
@@ -61,8 +60,11 @@ def write_dta(table: pd.DataFrame, file: IO[bytes], labels: Mapping[str, str]) -
 
 
 def _stata_name(column: str, taken: Mapping[str, Any]) -> str:
+    from pandas.io.stata import StataParser
+
     base = re.sub(r"\W", "_", column, flags=re.ASCII)
-    base = f"v_{base}" if not base[:1].isalpha() or base in _STATA_WORDS else base
+    reserved = base in StataParser().RESERVED_WORDS  # type: ignore[attr-defined]
+    base = f"v_{base}" if reserved or not base[:1].isalpha() else base
     name, number = base[:_STATA_NAME_LETTERS], 1
     while name in taken:
         number += 1

@@ -23,8 +23,17 @@ _ROWS_AT_A_TIME = 65_536
 
 def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) -> None:
     """Refuse a bad destination before any long work starts."""
-    if path.exists() and any(given.exists() and _is_part_of(path, given) for given in inputs):
-        raise ActinormError(str(path), "the output would replace an input", "choose another name")
+    for given in inputs:
+        if path.exists() and given.exists() and path.samefile(given):
+            raise ActinormError(
+                str(path), "the output would replace an input", "choose another name"
+            )
+        if is_folder_of_files(given) and path.resolve().is_relative_to(given.resolve()):
+            raise ActinormError(
+                str(path),
+                "the output would lie in the recording's folder, and be read as part of it",
+                "write to another folder",
+            )
     if path.suffix.lower() not in suffixes:
         raise OptionError(
             str(path), "the output's format is not known", f"end the name in {', '.join(suffixes)}"
@@ -35,11 +44,6 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) ->
         raise ActinormError(
             str(path), "the file's folder does not exist", "create the folder first"
         )
-
-
-def _is_part_of(path: Path, given: Path) -> bool:
-    inside = is_folder_of_files(given) and path.resolve().is_relative_to(given.resolve())
-    return inside or path.samefile(given)
 
 
 @contextmanager

@@ -85,7 +85,10 @@ def read_diary(
             sleep = _Row(number, *_texts(row, columns.start), *_texts(row, columns.end))
             if sleep.start_time or sleep.end_time:
                 rows.append(sleep)
-    if not rows:
+    kinds = [] if columns.kind is None or listing is DIARY else cells[columns.kind]
+    if skipped := sum(not is_removal(kind) for kind in kinds):
+        notices.append(Notice("wear-log-rows-skipped", rows=skipped))
+    if not rows and listing is DIARY:
         raise InputError(
             source,
             f"the {listing.title} lists no {listing.row}",

@@ -35,6 +35,7 @@ _PERSON = (
 )
 _KIND = r"((sleep|interval|event|entry|period) )?(type|kind)|category|event|state|label|status"
 _REST = r"(main|night|nighttime|day|daytime)?(sleep|rest|nap)s?|night|main|siesta|(in)?bed|"
+_WORN = r"a?sleep(ing)?|resting|napping|wear(ing)?(time)?|worn|(device|watch)?on|active|a?wake"
 _NOT_REST = r"no[nt]?(wear|worn)|(device|watch)?(off|removed)|offwrist|active|a?wake|excluded?"
 
 
@@ -119,6 +120,9 @@ def find_columns(table: Table, listing: Listing) -> Columns:
         elif end.date is not None:
             dated, start, end = "morning", End(start.time, end.date), End(end.time, None)
     kind = next(iter(_matching(names, _KIND)), None)
+    # Under a header like "taken off", a type such as sleep is the reason for the removal.
+    if listing is WEAR_LOG and re.search("off|remov", names[start.time]):
+        kind = None
     return Columns(start, end, dated, kind, _matching(names, _PERSON))
 
 
@@ -137,7 +141,7 @@ def is_rest(source: str, number: int, kind: str) -> bool:
 def is_removal(kind: str) -> bool:
     """A wear log's type is often a reason, such as a shower. Sleep and wear are no removal."""
     word = words(kind).replace(" ", "")
-    return not (word and re.fullmatch(f"{_REST}|wear|worn|on|active|a?wake", word))
+    return not (word and re.fullmatch(f"{_REST}|{_WORN}", word))
 
 
 def _end(

@@ -242,6 +242,9 @@ CASES = [
     ),
     Case(counted("axis1", COUNTS), TOLD_START, COUNTS, read={"epoch_s": 60, "begin": "2001-01-01"}),
     Case(counted("time vm", MINUTES, COUNTS), {"end": None}, COUNTS, read={"end": "2001-01-01"}),
+    Case(
+        counted("time vm", MINUTES, COUNTS), MADRID, COUNTS[2:], read={"begin": "2024-05-14T07:02Z"}
+    ),
     # Counting
     Case(raw("t x y z", ROWS / 25, XYZ_G), {"epoch_s": 1}, None, count={}),
     Case(
@@ -314,7 +317,8 @@ def test_every_refusal_that_advises_an_option_has_a_case(tmp_path, monkeypatch):
         make(error, *arguments)
 
     monkeypatch.setattr(an.ActinormError, "__init__", noting_the_place)
-    for case in CASES:
+    for number, case in enumerate(CASES):
+        (folder := tmp_path / str(number)).mkdir()
         with pytest.raises(an.ActinormError):
-            attempt(case, tmp_path, advised=False)
+            attempt(case, folder, advised=False)
     assert sorted(set(refusals_that_advise_an_option()) - made) == []

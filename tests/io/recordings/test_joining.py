@@ -101,7 +101,7 @@ def test_a_folder_is_one_recording_and_its_other_files_are_named(tmp_path, cli):
     assert facts(whole.metadata.warnings, "folder-file-skipped")["file"].endswith("notes.txt")
     listed = cli("counts", folder / "a.csv", folder / "b.csv", "--from", "2024-05-06T12:02")
     assert [line.split(",")[1] for line in listed.stdout.splitlines()[1:]] == list("3456")
-    assert "would replace an input" in cli("counts", folder, "-o", folder / "a.csv").stderr
+    assert "recording's folder" in cli("counts", folder, "-o", folder / "c.csv").stderr
 
 
 @pytest.mark.parametrize(
@@ -141,15 +141,27 @@ def test_logged_removals_are_missing(recording):
     log = pd.DataFrame(
         {
             "Date": ["2024-05-06", "2024-05-06", "2024-05-06", "2024-06-05"],
-            "Taken off": ["12:02", "12:05", "12:09", "9am"],
-            "Put back on": ["12:04", "12:06", "12:30", "10am"],
-            "type": ["shower", "nap", "", "non-wear"],
+            "Start": ["12:02", "12:05", "12:09", "9am"],
+            "End": ["12:04", "12:06", "12:30", "10am"],
+            "type": ["shower", "Sleeping", "", "non-wear"],
         }
     )
     counts = an.to_counts(an.read([recording], wear_log=log))
     assert (len(counts), np.flatnonzero(counts.missing()).tolist()) == (10, [2, 3, 9])
     assert facts(counts.metadata.notes, "wear-log-applied") == {"removals": 2, "off_s": 180}
     assert facts(counts.metadata.warnings, "wear-log-outside") == {"removals": 1}
+
+
+def test_under_off_and_on_a_type_is_the_reason_and_a_log_may_be_empty(tmp_path):
+    (log := tmp_path / "log.csv").write_text("date,off,on,type\n")
+    assert axis1(an.read([minutes([1, 2])], wear_log=log)) == [1, 2]
+    log.write_text("date,off,on,type\n2024-05-06,12:01,12:02,sleep\n")
+    assert an.read([minutes([1, 2])], wear_log=log).missing().tolist() == [False, True]
+
+
+def test_an_output_never_replaces_the_wear_log(tmp_path, cli):
+    (log := tmp_path / "log.csv").write_text("date,off,on\n")
+    assert "replace an input" in cli("change", "a", "b", "--wear-log", log, "-o", log).stderr
 
 
 def test_a_log_of_wear_is_not_taken_for_one_of_removals():

@@ -43,6 +43,12 @@ def test_stata_gets_labels_and_distinct_short_names(tmp_path):
     assert list(table)[4:] == [LONG[:32], f"{LONG[:30]}_2"]
 
 
+def test_a_word_of_stata_is_renamed_and_kept_in_the_label(tmp_path):
+    write_table(pd.DataFrame({"end": [1]}), tmp_path / "a.dta")
+    with pd.read_stata(tmp_path / "a.dta", iterator=True) as reader:
+        assert reader.variable_labels() == {"v_end": "end"}
+
+
 def test_the_command_line_takes_the_labels_from_the_dictionary(cli, tmp_path):
     times = pd.date_range("2024-05-06", periods=1_440, freq="min")
     pd.DataFrame({"time": times, "axis1": 100}).to_csv(tmp_path / "a.csv", index=False)

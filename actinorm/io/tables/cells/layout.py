@@ -26,6 +26,10 @@ _UNIT = re.compile(
 _QUOTED_BETWEEN_COMMAS = re.compile(r'(?<=,) *"(?:[^"]|"")*"(?=,|\s*$)|^"(?:[^"]|"")*"(?=,)')
 
 
+class NoRowsError(InputError):
+    """A header alone, which for some lists means that there is nothing to list."""
+
+
 @dataclass(frozen=True)
 class Layout:
     separator: str
@@ -83,7 +87,7 @@ def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
     ]
     names, first = _header(rows, width, value_columns, separator)
     if first == len(rows):
-        raise InputError(
+        raise NoRowsError(
             source, "the table has a header but no rows of data", "export the table again"
         )
     names = _fit_names(source, names, rows[first:], width)
