@@ -51,7 +51,7 @@ def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
         reference=reference.about.name,
         metric="mvpa_min",
         value=values,
-        z=ndtri(values.clip(1, 99.5) / 100),
+        z=ndtri(values.clip(1, 99) / 100),
         flag=flag,
     )
     hours = subjects[["id"]].merge(pd.DataFrame({"hour": range(24)}), how="cross")
@@ -99,6 +99,8 @@ def test_fewer_are_expected_outside_where_the_lower_limit_is_a_common_zero(toy):
 def test_the_numbers_on_the_page(toy, tmp_path):
     excluded = [None] * 5 + ["under 4 valid days"]
     cohort = cohort_of(toy, [1, 40, 50, 59, 100, 500], excluded=excluded, causes=["it is empty"])
+    # Nearer the middle than p4, who is then listed first.
+    cohort.scores.loc[0, "z"] = -2.0
     page = text_of(cohort, tmp_path)
     assert "7 listed 1 could not be used 1 · It is empty. 6 read 1 excluded" in page
     # The variance is 5082 / 4, and t is 2.776.
