@@ -1,8 +1,6 @@
 """Making a reference, by fitting or importing; and using one on a table of measures."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
-from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
@@ -12,7 +10,7 @@ from actinorm.core.notices import issue_warnings
 from actinorm.io.tables.people import SexCodes, TableOrPath
 from actinorm.measures.settings import Rules
 from actinorm.norms.centiles import check_central
-from actinorm.norms.reference import NOT_STATED, About, Reference
+from actinorm.norms.reference import About, Reference, as_stated
 from actinorm.norms.shipped import ReferenceOrName, load_reference
 
 
@@ -178,12 +176,10 @@ def import_reference(
     from actinorm.norms.importing.published_table import read_published
 
     description = About(
-        name=name or (Path(table).stem if isinstance(table, str | PathLike) else "") or "own",
-        population=population or NOT_STATED,
-        device=device or NOT_STATED,
+        **as_stated(
+            table, name, population=population, device=device, credit=credit, licence=licence
+        ),
         method=METHOD,
-        credit=credit or NOT_STATED,
-        licence=licence or NOT_STATED,
         people={},
     )
     model = None if like is None else load_reference(like)

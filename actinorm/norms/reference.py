@@ -251,6 +251,13 @@ def _read_spreads(content: bytes) -> dict[str, Spread]:
     return {metric: record_from(Spread, row) for metric, row in dict(json.loads(content)).items()}
 
 
+def as_stated(table: object, name: str | None, **facts: str | None) -> dict[str, Any]:
+    """The fields of `About` that a user gives. The name is by default that of the table's file."""
+    of_file = Path(table).stem if isinstance(table, str | PathLike) else ""
+    stated = {fact: text or NOT_STATED for fact, text in facts.items()}
+    return {"name": name or of_file or "own", **stated}
+
+
 def caution_warnings(about: About, *, say_provisional: bool = True) -> list[Notice]:
     """A warning that the reference is provisional, if so, and one for each stored caution."""
     warnings = [

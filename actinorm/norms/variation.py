@@ -12,7 +12,6 @@ from actinorm.norms.centiles import Centiles
 from actinorm.norms.standard_normal import scores_of, shares_below
 from actinorm.norms.z_scale import z_scale
 
-INTERVAL_PERCENT = 90
 # The normal scores that hold 90% and 95% of a distribution between minus and plus.
 INTERVAL_Z, CHANGE_Z = 1.645, 1.96
 

@@ -22,8 +22,13 @@ def span_of(raw: Acceleration, from_s: float, to_s: float = math.inf) -> Stream:
         if (part := chunk_within(chunk, raw.rate_hz, from_s, to_s)) is not None:
             yield moved(part, raw.rate_hz, -from_s)
     if goes_on:
-        yield Chunk(np.empty((0, 3)), math.floor((to_s - from_s) * raw.rate_hz + 1e-6))
+        yield end_marker(to_s - from_s, raw.rate_hz)
     return decoding.end
+
+
+def end_marker(end_s: float, rate_hz: float) -> Chunk:
+    """The chunk without rows that closes a stream which ends in a gap."""
+    return Chunk(np.empty((0, 3)), math.floor(end_s * rate_hz + 1e-6))
 
 
 def chunk_within(chunk: Chunk, rate_hz: float, from_s: float, to_s: float) -> Chunk | None:

@@ -1,14 +1,14 @@
 """The samples of several raw files as one stream, in which an identical overlap stands once."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 import numpy as np
 
-from actinorm.core import clock
+from actinorm.core import clock, limits
 from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
@@ -25,13 +25,15 @@ from actinorm.core.records import (
     StreamEnd,
     complete_rows,
 )
-from actinorm.core.records.spans import chunk_within, moved, moved_ambient
+from actinorm.core.records.spans import chunk_within, end_marker, moved, moved_ambient
 
 # An overlap is compared by each second's mean, since holding its samples could take gigabytes.
 # Two exports of the same samples may differ by their rounding to three decimals.
 _SAME_MEAN_G = 6e-4
 # A second's edge is put off the stamps' own grid, so that rounding moves no sample across it.
 _EDGE_S = 4.37e-4
+# A swap or a recharge takes hours. Files further apart are more likely two visits or two people.
+_LONGEST_USUAL_GAP_S = 7 * limits.DAY_S
 
 
 def conflict_at(part: Recording | Epochs, elapsed_s: float) -> MismatchError:
@@ -43,10 +45,18 @@ def conflict_at(part: Recording | Epochs, elapsed_s: float) -> MismatchError:
     )
 
 
+def gap_warnings(gaps_s: Sequence[float]) -> Iterator[Notice]:
+    """Each gap runs from the end of the earlier files to the next start. An overlap is negative."""
+    if missing_s := sum(gap_s for gap_s in gaps_s if gap_s > LONGEST_BRIDGED_S):
+        yield Notice("files-leave-gaps", missing_s=missing_s)
+    if max(gaps_s) > _LONGEST_USUAL_GAP_S:
+        yield Notice("files-far-apart", gap_s=max(gaps_s))
+
+
 def joined_samples(
-    parts: Sequence[Acceleration], offsets_s: Sequence[float], metadata: Metadata, far_s: float
+    parts: Sequence[Acceleration], offsets_s: Sequence[float], metadata: Metadata
 ) -> Acceleration:
-    """The parts are in order. A gap longer than `far_s` gets a warning."""
+    """The parts are in order."""
     first = parts[0]
     ambients = [
         moved_ambient(part.ambient, at_s) for part, at_s in zip(parts, offsets_s, strict=True)
@@ -62,14 +72,14 @@ def joined_samples(
     )
     return replace(
         first,
-        stream=partial(_stream, parts, offsets_s, far_s),
+        stream=partial(_stream, parts, offsets_s),
         ambient={name: readings(name) for one in ambients for name in one},
         sensor=sensor,
         metadata=metadata,
     )
 
 
-def _stream(parts: Sequence[Acceleration], offsets_s: Sequence[float], far_s: float) -> Stream:
+def _stream(parts: Sequence[Acceleration], offsets_s: Sequence[float]) -> Stream:
     rate_hz = parts[0].rate_hz
     same_rate = all(part.rate_hz == rate_hz for part in parts)
     covered_s, end_s, stamped, gaps_s = -math.inf, 0.0, 0, [0.0]
@@ -100,12 +110,8 @@ def _stream(parts: Sequence[Acceleration], offsets_s: Sequence[float], far_s: fl
         notices += decoding.notices
         stamped += decoding.end.stamped_samples
     if end_s > covered_s + 1 / rate_hz:
-        yield Chunk(np.empty((0, 3)), math.floor(end_s * rate_hz + 1e-6))
-    if missing_s := sum(gap_s for gap_s in gaps_s if gap_s > LONGEST_BRIDGED_S):
-        notices.append(Notice("files-leave-gaps", missing_s=missing_s))
-    if max(gaps_s) > far_s:
-        notices.append(Notice("files-far-apart", gap_s=max(gaps_s)))
-    return StreamEnd(tuple(notices), stamped)
+        yield end_marker(end_s, rate_hz)
+    return StreamEnd((*notices, *gap_warnings(gaps_s)), stamped)
 
 
 def _sums_by_second(chunk: Chunk, rate_hz: float) -> Floats:

@@ -14,14 +14,12 @@ from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
 from actinorm.core.records import Acceleration, Counts, Epochs, Metadata, Recording
-from actinorm.io.recordings.joined_samples import conflict_at, joined_samples
+from actinorm.io.recordings.joined_samples import conflict_at, gap_warnings, joined_samples
 
 _Part = Recording | Epochs
 _KINDS = {Acceleration: "raw samples", Counts: "counts", Epochs: "ENMO or MIMS"}
 # Rates that are estimated from the stamps of one device differ by less than this.
 _SAME_RATE = 0.02
-# A swap or a recharge takes hours. Files further apart are more likely two visits or two people.
-_LONGEST_USUAL_GAP_S = 7 * limits.DAY_S
 
 
 def joined(parts: Sequence[_Part], source: str) -> _Part:
@@ -37,7 +35,7 @@ def joined(parts: Sequence[_Part], source: str) -> _Part:
     limits.check_duration(source, offsets_s[-1])
     metadata = _joined_metadata(parts, source)
     if raw := [part for part in parts if isinstance(part, Acceleration)]:
-        return joined_samples(raw, offsets_s, metadata, _LONGEST_USUAL_GAP_S)
+        return joined_samples(raw, offsets_s, metadata)
     stored = [part for part in parts if not isinstance(part, Acceleration)]
     return _joined_epochs(stored, offsets_s, metadata)
 
@@ -171,8 +169,5 @@ def _grid_notices(
     for part, offset_s, at in zip(parts, offsets_s, places, strict=True):
         if (moved_s := abs(at * epoch_s - offset_s)) >= 0.5:
             yield Notice("files-epochs-moved", file=part.metadata.source, moved_s=moved_s)
-    gaps_s = epoch_s * (np.array(places[1:]) - np.maximum.accumulate(stops)[:-1]).clip(0)
-    if gaps_s.any():
-        yield Notice("files-leave-gaps", missing_s=gaps_s.sum())
-    if gaps_s.max() > _LONGEST_USUAL_GAP_S:
-        yield Notice("files-far-apart", gap_s=gaps_s.max())
+    gaps_s = epoch_s * (np.array(places[1:]) - np.maximum.accumulate(stops)[:-1])
+    yield from gap_warnings(gaps_s.tolist())

@@ -13,8 +13,8 @@ from actinorm.core import clock
 from actinorm.core.arrays import Floats
 from actinorm.core.errors import InputError, MismatchError
 from actinorm.core.notices import Notice
-from actinorm.core.records import Acceleration, Chunk, Counts, Decoding, Epochs, Recording, Stream
-from actinorm.core.records.spans import chunk_within, moved_ambient, span_of
+from actinorm.core.records import Acceleration, Counts, Decoding, Epochs, Recording, Stream
+from actinorm.core.records.spans import chunk_within, end_marker, moved_ambient, span_of
 from actinorm.io.recordings.options import Options
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ def _samples_outside(raw: Acceleration, spans: Sequence[_Span]) -> Stream:
                 covered_s = part.end_s(raw.rate_hz)
                 yield part
     if covered_s < end_s:
-        yield Chunk(np.empty((0, 3)), math.floor(end_s * raw.rate_hz + 1e-6))
+        yield end_marker(end_s, raw.rate_hz)
     return replace(decoding.end, notices=(*decoding.end.notices, *_log_notices(spans, end_s)))
 
 

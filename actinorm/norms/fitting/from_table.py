@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +36,7 @@ from actinorm.norms.measures_table import (
     possible_values,
     read_measures_table,
 )
-from actinorm.norms.reference import NOT_STATED, About, Reference
+from actinorm.norms.reference import About, Reference, as_stated
 
 _FEWEST_FOR_LIMITS = 39
 _FEWEST_FOR_A_NORM = 120
@@ -95,12 +94,10 @@ def fit_table(
     people = {sex: count for sex, count in by_sex.items() if sex in sexes}
     edges = np.concatenate([one.age_edges_years for one in centiles.values()])
     description = About(
-        name=name or (Path(table).stem if isinstance(table, str | PathLike) else "") or "own",
-        population=population or NOT_STATED,
-        device=device or NOT_STATED,
+        **as_stated(
+            table, name, population=population, device=device, credit=credit, licence=licence
+        ),
         method=METHOD,
-        credit=credit or NOT_STATED,
-        licence=licence or NOT_STATED,
         people=people,
         excluded={for_this_interface(reason): count for reason, count in left_out.items()}
         | {f"too few {sex}s": count for sex, count in by_sex.items() if count and sex not in sexes}
