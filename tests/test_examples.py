@@ -35,6 +35,17 @@ def run(script, population, work, monkeypatch):
     runpy.run_path(EXAMPLES / script, run_name="__main__")
 
 
+def test_the_simulated_trial_finds_its_effects(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["two_arm_trial.py", str(tmp_path)])
+    runpy.run_path(EXAMPLES / "two_arm_trial.py", run_name="__main__")
+    effects = pd.read_csv(tmp_path / "results/change_differences.csv").query("metric == 'mvpa_min'")
+    # The script adds 12 and 8 minutes of walking.
+    assert ((effects["ci_low"] < [12, 8]) & (effects["ci_high"] > [12, 8])).all()
+    assert (effects["ci_low"] > 0).all()
+    manual = (EXAMPLES.parent / "docs/visits.md").read_text(encoding="utf-8")
+    assert all(line.strip() in manual for line in capsys.readouterr().out.splitlines())
+
+
 def test_the_nhanes_example_on_its_first_people(data, tmp_path, monkeypatch):
     source, few = data / "population/nhanes_hip", tmp_path / "nhanes_hip"
     few.mkdir()

@@ -90,6 +90,7 @@ def change(
     site: str | None = None,
     age_after: float | None = None,
     reference: ReferenceOrName | Sequence[ReferenceOrName] | None = None,
+    fill_unworn: bool = False,
 ) -> Change:
     """Find whether a person's measures changed by more than ordinary days vary.
 
@@ -105,6 +106,8 @@ def change(
         The age at the second recording. By default, `age` plus the time between the two starts.
     reference : str, path or Reference, or a sequence of these, optional
         As in `compare`. By default, every shipped reference that suits both recordings.
+    fill_unworn : bool
+        As in `compare`.
 
     Returns
     -------
@@ -143,8 +146,8 @@ def change(
     later, of_later = identify(second.metadata, age_after, sex, site)
     results = with_unique_ids(
         [
-            compare_person(first, person, of_person, named, _CENTRAL_PERCENT),
-            compare_person(second, later, of_later, named, _CENTRAL_PERCENT),
+            compare_person(first, person, of_person, named, _CENTRAL_PERCENT, fill_unworn),
+            compare_person(second, later, of_later, named, _CENTRAL_PERCENT, fill_unworn),
         ]
     )
     # A percentile that is a bound does not limit the change, whose z-scores go further.

@@ -1,25 +1,33 @@
 """`run_cohort`: many people's recordings to one folder of tables and a report."""
 
+import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
-from actinorm.cohort.folder import REPORT, WORK, Cohort
+from actinorm.cohort.folder import PARTS, REPORT, WORK, Cohort
 from actinorm.cohort.running import options, write_folder
-from actinorm.cohort.running.all_people import process_people, results_in_order
-from actinorm.cohort.running.data_dictionary import carried_name
-from actinorm.cohort.running.one_person import RunSettings
+from actinorm.cohort.running.all_people import process_people
+from actinorm.cohort.running.data_dictionary import carried_name, columns_of
+from actinorm.cohort.running.report_names import report_names
 from actinorm.cohort.running.resume_cache import Cache, settings_digest
+from actinorm.cohort.running.run_settings import RunSettings
+from actinorm.cohort.running.visit_order import given_order, order_of_visits
 from actinorm.core.errors import OptionError
-from actinorm.core.keywords import checks_keywords, choose, given_keywords
-from actinorm.core.notices import at_level, issue_warnings
+from actinorm.core.keywords import as_list, checks_keywords, choose, given_keywords
+from actinorm.core.notices import about, at_level, issue_warnings
 from actinorm.core.wording import for_this_interface
 from actinorm.io.tables import DATE_ORDERS
 from actinorm.io.tables.people import SexCodes, tidy_name
+from actinorm.measures.day_part_options import Weekend, Windows, day_parts
+from actinorm.measures.day_parts import window_headlines
 from actinorm.measures.ggir.protocol import follows_ggir
 from actinorm.measures.settings import Rules
 from actinorm.norms.centiles import check_central
+from actinorm.norms.comparing.results import PersonResults
 from actinorm.norms.shipped import ReferenceOrName
 
 
@@ -35,6 +43,11 @@ def run_cohort(
     descriptors: bool = False,
     steps: bool = False,
     protocol: str | None = None,
+    windows: Windows = None,
+    weekend: Weekend = None,
+    visits: str | Sequence[str] | None = None,
+    reports: bool = False,
+    formats: str | Sequence[str] | None = None,
     sex_codes: SexCodes = None,
     weights: str | None = None,
     birth_date_order: str | None = None,
@@ -53,8 +66,9 @@ def run_cohort(
     Parameters
     ----------
     source : path, pandas.DataFrame, list or dict
-        A folder of recordings, or a manifest as a file or a DataFrame. Or else paths, records or
-        DataFrames, in a list or in a dict by id. docs/cohorts.md gives a manifest's columns.
+        A folder of recordings; or a manifest, or one long table with a column `id`, as a file or a
+        DataFrame. Or else paths, records or DataFrames, in a list or in a dict by id.
+        docs/cohorts.md gives a manifest's columns.
     output : path
         The folder for the results. Only an earlier run's files are ever replaced.
     group : str, optional
@@ -73,6 +87,15 @@ def run_cohort(
     protocol : str, optional
         As in `label`. With "ggir", the tables and the report have GGIR's measures. People are
         still compared with each reference under that reference's own protocol.
+    windows, weekend : optional
+        As in `summarize`.
+    visits : str or sequence of str, optional
+        The names in the manifest's column `visit`, in order. By default, their numbers or the
+        recordings' clocks give the order.
+    reports : bool
+        Write each scored person's own report too, in the folder `reports`.
+    formats : str or sequence of str, optional
+        "xlsx" or "dta" also writes `subjects`, `days` and `changes` for Excel or Stata.
     sex_codes : str or dict, optional
         What the manifest's codes for sex mean, like "1=male,2=female".
     weights : str, optional
@@ -101,6 +124,9 @@ def run_cohort(
     Taylor linearisation. Differences between groups come from a linear model that adjusts for age
     and sex, with Benjamini and Hochberg's correction. docs/cohort-report.md gives the methods.
 
+    With visits, each visit has its own statistics. The groups' changes are compared by analysis of
+    covariance, which also adjusts for the value at the first visit. docs/visits.md has an example.
+
     Examples
     --------
     >>> import pandas as pd
@@ -126,63 +152,91 @@ def run_cohort(
     reading = given_keywords(reading or {})
     if site := rules.pop("site", None):
         reading["site"] = site
-    ggir = follows_ggir(protocol)
-    options.check_options(reading, rules, ggir)
-    references = options.references_for(reference, descriptors)
-    group = group and tidy_name(group)
-    order = birth_date_order and choose("birth_date_order", birth_date_order, DATE_ORDERS)
-    people_list = options.list_people(
-        source,
-        folder,
-        ggir,
-        group=group,
-        sex_codes=sex_codes,
-        weights=weights,
-        date_order=order,
-        study_date_order=reading.get("date_order"),
-    )
-    if group and group not in ("sex", "site", "bmi_group"):
-        group = carried_name(group, ggir)
-    baseline = None if baseline is None else options.baseline_in(people_list, group, baseline)
-    issue_warnings(people_list.notices)
-
-    write_folder.prepare(folder, people_list)
-    copies = write_folder.copy_references(folder, references)
     run = RunSettings(
         reading=reading,
         settings=rules,
-        references=tuple(str(copies.get(name, name)) for name in references),
+        references=(),
         central_percent=float(central_percent),
         descriptors=descriptors,
         steps=steps,
-        ggir=ggir,
+        ggir=follows_ggir(protocol),
+        parts=day_parts(windows, weekend),
     )
-    cache = Cache(folder / WORK, settings_digest(run))
-    keys = [cache.key(person) for person in people_list.people]
-    failed = process_people(people_list.people, keys, cache, run, jobs, scheduler)
+    options.check_options(run)
+    references = options.references_for(reference, descriptors)
+    kinds = [choose("formats", one, write_folder.LABELLED_FORMATS) for one in as_list(formats)]
+    group = group and tidy_name(group)
+    order = birth_date_order and choose("birth_date_order", birth_date_order, DATE_ORDERS)
+    try:
+        people_list = options.list_people(
+            source,
+            folder,
+            run,
+            group=group,
+            sex_codes=sex_codes,
+            weights=weights,
+            date_order=order,
+            study_date_order=reading.get("date_order"),
+        )
+        if group and group not in ("sex", "site", "bmi_group"):
+            group = carried_name(group, run)
+        baseline = None if baseline is None else options.baseline_in(people_list, group, baseline)
+        visit_order = given_order(people_list, visits)
+        issue_warnings(people_list.notices)
+        report_files = report_names(people_list.people) if reports else []
+        extra_files = write_folder.extra_files(people_list, kinds)
+        write_folder.prepare(folder, people_list, [*extra_files, *report_files])
+        copies = write_folder.copy_references(folder, references)
+        run = replace(run, references=tuple(str(copies.get(name, name)) for name in references))
+        cache = Cache(folder / WORK, settings_digest(run), reports)
+        write_report = partial(_write_own_report, run.central_percent)
+        results = process_people(people_list.people, cache, run, jobs, scheduler, write_report)
+    finally:
+        shutil.rmtree(folder / PARTS, ignore_errors=True)
+    notices = people_list.notices
+    if people_list.has_repeats:
+        visit_order, of_visits = order_of_visits(people_list, results, visit_order)
+        notices += about(str(people_list.manifest or "DataFrame"), of_visits)
+        issue_warnings(notices, known=people_list.notices)
     record = {
         "group": group,
         "baseline": baseline,
         "central_percent": run.central_percent,
         "descriptors": descriptors,
         "steps": steps,
-        "protocol": "ggir" if ggir else "counts",
-        "warnings": list(map(for_this_interface, at_level("warning", people_list.notices))),
+        "protocol": "ggir" if run.ggir else "counts",
+        "warnings": list(map(for_this_interface, at_level("warning", notices))),
         "reading": reading,
         "settings": rules,
-        "people": len(keys),
-        "failed": len(failed),
+        "people": len(results.keys),
+        "failed": len(results.failed),
+        "parts": asdict(run.parts),
+        "visits": visit_order or [],
+        "extra_files": extra_files,
     }
-    results = results_in_order(keys, cache, failed)
-    staged = write_folder.stage_tables(folder, people_list, results, copies, record)
+    columns = columns_of(people_list, run, reports)
+    staged, strips = write_folder.stage_tables(
+        folder, people_list, results, columns, report_files, copies, record
+    )
     try:
-        statistics = write_folder.stage_statistics(staged)
+        statistics = write_folder.stage_statistics(
+            staged, window_headlines(run.parts, run.definitions)
+        )
         # Matplotlib is loaded only now that the workers have given back their memory.
         from actinorm.report.cohort.page import write_cohort_report
 
-        write_cohort_report(staged, statistics, staged.folder / REPORT)
+        write_cohort_report(staged, statistics, strips, staged.folder / REPORT)
+        write_folder.stage_labelled(staged, columns)
     finally:
         # The tables are complete even if the report fails.
-        write_folder.move_in(staged.folder, folder)
-    cache.keep_only(set(keys))
+        write_folder.move_in(staged, folder)
+    cache.keep_only(set(results.keys))
     return Cohort(folder)
+
+
+def _write_own_report(central_percent: float, path: Path, results: PersonResults) -> None:
+    """Runs in a worker. Only the workers that draw load Matplotlib."""
+    from actinorm.report.person.page import write_report
+
+    path.parent.mkdir(exist_ok=True)
+    write_report([results], path, central_percent)

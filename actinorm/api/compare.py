@@ -153,6 +153,7 @@ def compare(
     site: str | None = None,
     reference: ReferenceOrName | Sequence[ReferenceOrName] | None = None,
     central_percent: float = 95,
+    fill_unworn: bool = False,
 ) -> Comparison:
     """Find the percentiles of a person's activity among people of the same age and sex.
 
@@ -174,6 +175,9 @@ def compare(
         note says why any other for that site was not.
     central_percent : float
         The share of the population that lies between the limits of normal, from 50 to 99.
+    fill_unworn : bool
+        Fill the unrecorded part of a valid day from the same clock time on the other valid days,
+        as for a week from noon to noon. Non-wear is filled only if the reference's was.
 
     Returns
     -------
@@ -217,7 +221,9 @@ def compare(
     for one, years, their_sex in zip(recordings, ages, sexes, strict=True):
         opened = as_recording(one)
         person, of_person = identify(opened.metadata, years, their_sex, site)
-        people.append(compare_person(opened, person, of_person, named, float(central_percent)))
+        people.append(
+            compare_person(opened, person, of_person, named, float(central_percent), fill_unworn)
+        )
         issue_warnings(people[-1].notices, known=opened.metadata.notices)
     distinct = with_unique_ids(people)
     notices = tuple(
@@ -234,6 +240,7 @@ def compare_person(
     of_person: list[Notice],
     named: list[Reference],
     central_percent: float,
+    fill: bool = False,
 ) -> PersonResults:
     """Every named reference has to suit. If none is named, one of the shipped references has to."""
     for reference in named:
@@ -241,7 +248,7 @@ def compare_person(
     references = named or shipped_for(recording.metadata.source, person.site)
     decoded = decode(recording, needs_for(recording, person, references))
     compared = compare_one(
-        recording, decoded, person, references, central_percent, all_needed=bool(named)
+        recording, decoded, person, references, central_percent, all_needed=bool(named), fill=fill
     )
     notices = about(
         recording.metadata.source, [*decoded.epochs.metadata.notices, *of_person, *compared.notices]

@@ -10,6 +10,7 @@ from actinorm.core.keywords import checks_keywords, choose
 from actinorm.core.notices import issue_warnings
 from actinorm.core.records import Epochs, Recording, RecordingOrPath
 from actinorm.measures import tables
+from actinorm.measures.day_part_options import Weekend, Windows, day_parts
 from actinorm.measures.ggir import tables as ggir_tables
 from actinorm.measures.ggir.apply_protocol import GGIR_TASK, GgirScored, score_like_ggir
 from actinorm.measures.ggir.protocol import follows_ggir, ggir_protocol
@@ -65,6 +66,9 @@ def label(
         minute. The default is 0.5.
     lfe : bool, optional
         Count raw samples with ActiGraph's low-frequency extension.
+    fill_unworn : bool, optional
+        In the daily totals of `summarize`, fill unworn and unrecorded time with the mean of the
+        same clock time on the other valid days. No minute's label changes.
 
     Returns
     -------
@@ -205,6 +209,8 @@ def summarize(
     by: str | None = None,
     steps: bool = False,
     protocol: str | None = None,
+    windows: Windows = None,
+    weekend: Weekend = None,
     **settings: Unpack[Settings],
 ) -> pd.DataFrame:
     """Measure a recording's wear, volume, intensity, bouts, sleep and 24-hour rhythm.
@@ -219,6 +225,11 @@ def summarize(
         Add the metrics of `count_steps`, which need raw samples.
     protocol : str, optional
         As in `label`.
+    windows : dict, str or list of str, optional
+        Named spans of the clock, like {"school": "08:30-15:00"} or "school=08:30-15:00". Each adds
+        metrics such as `school_mvpa_min`. A window may cross midnight.
+    weekend : str, optional
+        The days behind the metrics `weekend_...`. The default is "sat,sun".
     **settings
         The keywords of `label`.
 
@@ -233,6 +244,7 @@ def summarize(
     -----
     docs/metrics.md defines each metric, and docs/methods.md gives the source of each method.
     GGIR's protocol has metrics of its own, which docs/ggir.md sets beside GGIR's names.
+    docs/parts-of-the-day.md gives the rules for weekdays, windows and filling.
 
     Examples
     --------
@@ -246,12 +258,15 @@ def summarize(
     [900.0, 30.0]
     """
     by_day = by is not None and choose("by", by, ["day"]) == "day"
+    parts = day_parts(windows, weekend)
     recording = as_record(recording)
     if _follows_ggir(recording, protocol):
         days = _like_ggir(recording, settings, steps=steps)
-        return _warned_of(ggir_tables.summary_table(days, by_day=by_day, steps=steps), recording)
+        return _warned_of(
+            ggir_tables.summary_table(days, parts, by_day=by_day, steps=steps), recording
+        )
     scored = score_with(as_recording(recording), settings, intensity=True, steps=steps, mims=True)
-    return _warned_of(tables.summary_table(scored, by_day=by_day, steps=steps), recording)
+    return _warned_of(tables.summary_table(scored, parts, by_day=by_day, steps=steps), recording)
 
 
 def _follows_ggir(recording: Recording | Epochs, protocol: str | None) -> bool:

@@ -7,6 +7,7 @@ import typer
 
 import actinorm
 from actinorm.cli.options import (
+    FillUnworn,
     Output,
     References,
     Report,
@@ -41,6 +42,7 @@ def change(
         option("--age-after", "YEARS", "The age at the later one.  [default: from the dates]"),
     ] = None,
     reference: References = None,
+    fill_unworn: FillUnworn = False,
     report: Report = None,
     output: Output = None,
 ) -> None:
@@ -48,7 +50,7 @@ def change(
     from actinorm.cli.output import emit
 
     destinations = {"output": output, "report": report, "reference": reference}
-    check_destinations([before, after, reading["device"]], destinations)
+    check_destinations([before, after], destinations)
     first, second = (actinorm.read(file, **reading) for file in (before, after))
     result = actinorm.change(
         first,
@@ -58,6 +60,7 @@ def change(
         site=reading["site"],
         age_after=age_after,
         reference=reference or None,
+        fill_unworn=fill_unworn,
     )
     if report:
         result.to_html(report)

@@ -13,7 +13,9 @@ from actinorm.cli.options import (
     ProtocolName,
     References,
     SexCodes,
+    Weekend,
     Weights,
+    Windows,
     WithSteps,
     option,
     takes_reading,
@@ -30,7 +32,8 @@ def cohort(
     source: Annotated[
         Path,
         typer.Argument(
-            metavar="FOLDER_OR_MANIFEST", help="Recordings, or a table that lists them."
+            metavar="FOLDER_OR_MANIFEST",
+            help="Recordings, a table that lists them, or one long table with a column id.",
         ),
     ],
     folder: Annotated[
@@ -62,6 +65,19 @@ def cohort(
     ] = False,
     steps: WithSteps = False,
     protocol: ProtocolName = None,
+    windows: Windows = None,
+    weekend: Weekend = None,
+    visits: Annotated[
+        str | None,
+        option("--visits", "LIST", "The visits in order.  [default: by their numbers or clocks]"),
+    ] = None,
+    reports: Annotated[
+        bool, typer.Option("--reports", help="Write each person's own report too.")
+    ] = False,
+    formats: Annotated[
+        list[str] | None,
+        option("--format", "NAME", "Also write subjects, days and changes as xlsx or dta."),
+    ] = None,
     sex_codes: SexCodes = None,
     weights: Weights = None,
     birth_date_order: Annotated[
@@ -80,6 +96,11 @@ def cohort(
             descriptors=descriptors,
             steps=steps,
             protocol=protocol,
+            windows=windows,
+            weekend=weekend,
+            visits=visits,
+            reports=reports,
+            formats=formats,
             sex_codes=sex_codes,
             weights=weights,
             birth_date_order=birth_date_order,
@@ -101,6 +122,12 @@ def cohort(
         f"{status['not_scored'][included].isna().sum():,} of those scored; see "
         f"{folder / 'report.html'}",
     )
+    if result.visits:
+        say(
+            "note",
+            f"Those are recordings, of the visits {', '.join(result.visits)}. Changes are from "
+            f"{result.visits[0]}; see {folder / 'changes.csv'}",
+        )
     for reasons, fate in (
         (status["excluded"], "left out of the statistics"),
         (status["not_scored"][included], "not scored"),

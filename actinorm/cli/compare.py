@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import actinorm
-from actinorm.cli.options import Central, Output, References, Report, takes_recording
+from actinorm.cli.options import Central, FillUnworn, Output, References, Report, takes_recording
 from actinorm.cli.terminal import say_notes
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def compare(
     ] = None,
     reference: References = None,
     central: Central = 95,
+    fill_unworn: FillUnworn = False,
     report: Report = None,
     output: Output = None,
 ) -> None:
@@ -42,6 +43,7 @@ def compare(
         # The record already has --site. Passing it again avoids a note that it came from the file.
         site=context.params["read_site"],
         reference=reference or None,
+        fill_unworn=fill_unworn,
         central_percent=central,
     )
     if report:

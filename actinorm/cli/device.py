@@ -87,7 +87,7 @@ def align(
     """Find the lag and the clock drift between two recordings."""
     from actinorm.cli.output import emit
 
-    check_destinations([device_file, reference_file, reading["device"]], {"output": output})
+    check_destinations([device_file, reference_file], {"output": output})
     alignment = actinorm.align_devices(*_read(device_file, reference_file, reading, reference_rate))
     emit(alignment.table, output, _show_alignment)
     say_notes(alignment.notes)
@@ -133,7 +133,7 @@ def fit(
     from actinorm.api.devices import fit_and_validate
     from actinorm.io.stored.bundle import check_model_destination
 
-    sizes, inputs = _sizes(hidden), _inputs(pairs, reading)
+    sizes, inputs = _sizes(hidden), list(map(Path, pairs))
     check_model_destination(output, inputs)
     check_destinations(inputs, {"report": report})
     if report and report.resolve() == output.resolve():
@@ -160,7 +160,7 @@ def evaluate(
     """Test the model in --device on other paired recordings."""
     from actinorm.devices.presets import model_for
 
-    check_destinations(_inputs(pairs, reading), {"output": output, "report": report})
+    check_destinations(pairs, {"output": output, "report": report})
     model = model_for(reading["device"])
     recordings = _read_pairs(pairs, reading | {"device": model}, reference_rate)
     _present(actinorm.evaluate_device(recordings, device=model), report, output)
@@ -173,10 +173,6 @@ def _sizes(text: str | None) -> list[int] | None:
         raise OptionError(
             "--hidden", f"{text!r} is not understood", "write the sizes like 10,6"
         ) from error
-
-
-def _inputs(files: list[str], reading: dict[str, Any]) -> list[Path]:
-    return [Path(file) for file in (*files, reading["device"]) if file]
 
 
 def _read(

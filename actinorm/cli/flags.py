@@ -16,11 +16,13 @@ _FLAGS = {
     "end": "--until",
     "central_percent": "--central",
     "counters": "--counter",
+    "formats": "--format",
     "pairs": "--pair",
     "people": "--person",
     "radii_cps": "--radii",
     "range_g": "--range",
     "switch_counts": "--switch",
+    "windows": "--window",
     "zero_run_min": "--zero-run",
 }
 # Every other command has its function's name.

@@ -10,6 +10,8 @@ from actinorm.cli.options import (
     DIARY,
     Output,
     ProtocolName,
+    Weekend,
+    Windows,
     WithSteps,
     numbers_in,
     takes_recording,
@@ -30,11 +32,15 @@ _REST_ON_A_TERMINAL = [
 
 
 def _emit(
-    table: "pd.DataFrame", recording: "Recording", output: "Path | None", show: Any = None
+    table: "pd.DataFrame",
+    recording: "Recording",
+    output: "Path | None",
+    show: Any = None,
+    metrics: Any = None,
 ) -> None:
     from actinorm.cli.output import emit
 
-    emit(table, output, show)
+    emit(table, output, show, metrics)
     say_notes(table.attrs["notes"], recording)
 
 
@@ -103,15 +109,35 @@ def summarize(
     by: Annotated[str | None, typer.Option(metavar="day", help="Give each day's values.")] = None,
     steps: WithSteps = False,
     protocol: ProtocolName = None,
+    windows: Windows = None,
+    weekend: Weekend = None,
     output: Output = None,
 ) -> None:
     """Summarise wear, volume, intensity, sleep and the 24-hour rhythm."""
-    table = actinorm.summarize(recording, by=by, steps=steps, protocol=protocol, **settings)
-    _emit(table, recording, output, _show_summary)
+    from actinorm.measures.day_part_options import day_parts
+    from actinorm.measures.day_parts import part_metrics
+    from actinorm.measures.ggir.metrics import GGIR_METRICS
+    from actinorm.measures.metrics import METRICS
+
+    table = actinorm.summarize(
+        recording,
+        by=by,
+        steps=steps,
+        protocol=protocol,
+        windows=windows,
+        weekend=weekend,
+        **settings,
+    )
+    definitions = GGIR_METRICS if "average_acceleration_mg" in set(table["metric"]) else METRICS
+    parts = part_metrics(
+        day_parts(windows, weekend), "recording", definitions, steps=steps, fill=True
+    )
+    _emit(table, recording, output, _show_summary, definitions | parts)
 
 
 def _show_summary(table: "pd.DataFrame") -> None:
     from actinorm.cli.output import show_table
+    from actinorm.measures.day_parts import WEEK_PARTS
 
     known = table[table["value"].notna().groupby(table["metric"]).transform("any")]
     if "day" in table:
@@ -121,6 +147,11 @@ def _show_summary(table: "pd.DataFrame") -> None:
         for first in range(0, days.shape[1], 7):
             show_table(days.iloc[:, first : first + 7].reset_index())
     else:
-        show_table(known)
+        names = known["metric"].str.extract(f"^({'|'.join(WEEK_PARTS)})_(.+)")
+        show_table(known[names[0].isna()])
+        if len(of_week := known.assign(part=names[0], metric=names[1]).dropna(subset="part")):
+            week = of_week.pivot(index="metric", columns="part", values="value")
+            typer.echo()
+            show_table(week.reindex(of_week["metric"].unique(), columns=WEEK_PARTS).reset_index())
     if hidden := table["metric"].nunique() - known["metric"].nunique():
         typer.echo(f"\n{hidden} metrics that this recording does not allow are not shown.")

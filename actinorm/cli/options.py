@@ -25,7 +25,12 @@ Report = Annotated[
 SexCodes = Annotated[str | None, option("--sex-codes", "CODES", "Like 1=male,2=female.")]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="Write to a .csv, .parquet or .json file.", metavar="FILE"),
+    typer.Option(
+        "--output",
+        "-o",
+        help="Write to a .csv, .xlsx, .dta, .parquet or .json file.",
+        metavar="FILE",
+    ),
 ]
 References = Annotated[
     list[str] | None,
@@ -52,6 +57,19 @@ ProtocolName = Annotated[
     ),
 ]
 WithSteps = Annotated[bool, typer.Option("--steps", help="Count steps too, in raw recordings.")]
+_FILLS = "Fill unworn and unrecorded time from the same clock time on the person's other days."
+FillUnworn = Annotated[
+    bool,
+    typer.Option(
+        "--fill-unworn",
+        help="Fill the unrecorded part of a valid day from the person's other days.",
+    ),
+]
+Windows = Annotated[
+    list[str] | None,
+    option("--window", "NAME=FROM-TO", "Also measure a part of the day, like school=08:30-15:00."),
+]
+Weekend = Annotated[str | None, option("--weekend", "DAYS", "Like fri,sat.  [default: sat,sun]")]
 
 _FILE = Annotated[
     list[Path],
@@ -119,10 +137,14 @@ _SCORING: FlagTable = {
     "coverage": ("--coverage", float, "SHARE", "How much of a minute must be recorded for it to "
                  "be scaled up.  [default: 0.5]"),
     "lfe": ("--lfe", bool, "", "Count raw data with the low-frequency extension."),
+    "fill_unworn": ("--fill-unworn", bool, "", _FILLS),
 }  # fmt: skip
 _ALWAYS = ("wear", "sleep", "coverage", "lfe")
 DIARY = ("diary", "diary_date_order")
-DAILY = ("rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days")
+DAILY = (
+    "rest", "cutpoints", "cutpoint_epoch_s", "bouts", "valid_day_min", "valid_days", "days",
+    "fill_unworn",
+)  # fmt: skip
 
 Command = Callable[..., None]
 
@@ -141,7 +163,7 @@ def takes_recording(command: Command) -> Command:
         from actinorm.api.recordings import read
 
         options = _reading(arguments)
-        check_destinations([*file, options["device"], options["wear_log"]], arguments)
+        check_destinations(file, arguments)
         if several:
             command(recordings=[read(one, **options) for one in file], **arguments)
         else:
@@ -160,20 +182,11 @@ def takes_reading(command: Command) -> Command:
 
     def run(**arguments: Any) -> None:
         reading = _reading(arguments)
-        if log := reading["wear_log"]:
-            _keep_from_replacing(log, [arguments.get("output"), arguments.get("report")])
         command(reading=reading, **arguments)
 
     return _declared(
         run, command, [*_parameters_except(command, "reading"), *_flags("read_", _READING)]
     )
-
-
-def _keep_from_replacing(given: Path, destinations: list[Path | None]) -> None:
-    from actinorm.io.stored.write import check_output
-
-    for destination in (one for one in destinations if one and one.is_file()):
-        check_output(destination, [given], [destination.suffix.lower()])
 
 
 def takes_settings(*names: str) -> Callable[[Command], Command]:
@@ -196,7 +209,15 @@ def takes_flags(receiver: str, flags: FlagTable) -> Callable[[Command], Command]
 
 
 def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: arguments.pop(f"read_{name}") for name in _READING}
+    """Take out the reading options. Refuse a destination that would replace a file among them."""
+    reading = {name: arguments.pop(f"read_{name}") for name in _READING}
+    files = [Path(reading[name]) for name in ("device", "wear_log") if reading[name]]
+    for destination in (arguments.get(name) for name in ("output", "report") if files):
+        if destination and destination.is_file():
+            from actinorm.io.stored.write import check_output
+
+            check_output(destination, files, [destination.suffix.lower()])
+    return reading
 
 
 def _parameters_except(command: Command, supplied: str) -> list[inspect.Parameter]:

@@ -2,37 +2,49 @@
 
 import sys
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from shutil import get_terminal_size
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from actinorm.core.errors import one_line
 from actinorm.io.stored.write import with_iso_times, write_csv, write_table
 
+if TYPE_CHECKING:
+    from actinorm.measures.metrics import Metric
+
 _WIDEST = 100
 _LABELLED = (".xlsx", ".dta")
 
 
 def emit(
-    table: pd.DataFrame, output: Path | None, show: Callable[[pd.DataFrame], None] | None = None
+    table: pd.DataFrame,
+    output: Path | None,
+    show: Callable[[pd.DataFrame], None] | None = None,
+    metrics: Mapping[str, "Metric"] | None = None,
 ) -> None:
-    """Write `table` to `output`, or to standard output; on a terminal, `show` lays it out."""
+    """Write `table` to `output`, or to standard output; on a terminal, `show` lays it out.
+
+    `metrics` defines the measures that the dictionary lacks or defines otherwise.
+    """
     if output:
-        write_table(table, output, _labels(table) if output.suffix.lower() in _LABELLED else None)
+        labelled = output.suffix.lower() in _LABELLED
+        write_table(table, output, _labels(table, metrics or {}) if labelled else None)
     elif show and sys.stdout.isatty():
         show(table)
     else:
         write_csv(table, sys.stdout.buffer)
 
 
-def _labels(table: pd.DataFrame) -> dict[str, str]:
+def _labels(table: pd.DataFrame, metrics: Mapping[str, "Metric"]) -> dict[str, str]:
     """The unit and the meaning of each measure that is a column, or is named in `metric`."""
     from actinorm.measures.dictionary import metric_named
 
     names = [*table, *(table["metric"].dropna().unique() if "metric" in table else ())]
-    known = {str(name): metric for name in names if (metric := metric_named(str(name)))}
+    defined = ((name, metrics.get(name) or metric_named(name)) for name in map(str, names))
+    known = {name: metric for name, metric in defined if metric}
     return {name: f"({one.unit}) {one.meaning.replace('`', '')}" for name, one in known.items()}
 
 

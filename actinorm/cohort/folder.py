@@ -13,12 +13,17 @@ import pyarrow.parquet as pq
 from actinorm.core.errors import InputError
 from actinorm.core.keywords import choose
 from actinorm.io.stored.cohort_record import RECORD, read_record
+from actinorm.norms.comparing.change import COLUMNS as CHANGE_COLUMNS
 from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference
 
 TABLES = ("subjects", "scores", "days", "profiles", "failures")
+CHANGES = "changes"
 REPORT, WORK = "report.html", ".work"
-USER_REFERENCES = "references"
+USER_REFERENCES, PERSON_REPORTS = "references", "reports"
+# The recordings of a long table, which are kept only during a run.
+PARTS = f"{WORK}/parts"
+# Every run writes these. The record lists any others, as `extra_files`.
 FILES = (
     *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".parquet")),
     *("dictionary.csv", "group_means.csv", "group_differences.csv", RECORD, REPORT),
@@ -47,6 +52,11 @@ class Cohort:
         A row for each person and hour of the day, with the mean counts per minute.
     failures : pandas.DataFrame
         A row for each file that could not be used, with the cause and the remedy.
+    changes : pandas.DataFrame
+        A row for each person, later visit and measure: `id`, `visit`, `before_visit` and the
+        columns of `change`. The table has no rows unless the manifest has visits.
+    visits : list of str
+        The visits in order, or none if nobody has two.
     references : dict
         The references that anyone was scored against, by name.
     record : dict
@@ -54,7 +64,8 @@ class Cohort:
 
     Notes
     -----
-    The folder's dictionary.csv gives the unit and the meaning of every column.
+    The folder's dictionary.csv gives the unit and the meaning of every column. If the manifest has
+    a column `visit`, so has every table, and `subjects` has a row for each person and visit.
 
     Examples
     --------
@@ -83,17 +94,19 @@ class Cohort:
     ) -> pd.DataFrame:
         """Some columns of a table, with text as categories, which takes far less memory.
 
-        `metrics` keeps only those rows of `scores`.
+        `metrics` keeps only those rows of `scores` or of `changes`.
         """
         path = self._path(name)
         texts = [field.name for field in pq.read_schema(path) if pa.types.is_string(field.type)]
         wanted = None if columns is None else list(columns)
-        rows = [("metric", "in", list(metrics))] if metrics and name == "scores" else None
+        rows = (
+            [("metric", "in", list(metrics))] if metrics and name in ("scores", CHANGES) else None
+        )
         table = pq.read_table(path, columns=wanted, read_dictionary=texts, filters=rows)
         return pd.DataFrame(table.to_pandas())
 
     def _path(self, name: str) -> Path:
-        path = Path(self.folder) / f"{choose('table', name, TABLES)}.parquet"
+        path = Path(self.folder) / f"{choose('table', name, (*TABLES, CHANGES))}.parquet"
         if not self.record or not path.is_file():
             raise InputError(
                 str(path), "no such file", "write the folder again with `run_cohort()`"
@@ -119,6 +132,18 @@ class Cohort:
     @cached_property
     def failures(self) -> pd.DataFrame:
         return pd.read_parquet(self._path("failures"))
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        if f"{CHANGES}.parquet" not in self.record.get("extra_files", ()):
+            return pd.DataFrame(
+                columns=["id", "visit", "before_visit", *CHANGE_COLUMNS, "excluded"]
+            )
+        return pd.read_parquet(self._path(CHANGES))
+
+    @property
+    def visits(self) -> list[str]:
+        return list(self.record.get("visits", ()))
 
     @property
     def group(self) -> str | None:

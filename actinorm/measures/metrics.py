@@ -9,6 +9,8 @@ from typing import Literal
 
 from actinorm.core.records import ACTIGRAPH
 
+Scope = Literal["day", "recording"]
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -279,7 +281,7 @@ HEADLINES = (
 )  # fmt: skip
 
 
-def metrics_of(scope: Literal["day", "recording"], *, steps: bool) -> list[str]:
+def metrics_of(scope: Scope, *, steps: bool) -> list[str]:
     """The names in a table of days, or of whole recordings."""
     return [
         name

@@ -13,6 +13,8 @@ from actinorm.scoring.sleep import SleepRule
 from actinorm.scoring.tudor_locke import TudorLocke
 from actinorm.scoring.wear import WearRule
 
+Fill = Literal["none", "unrecorded", "unworn"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bouts:
@@ -59,6 +61,9 @@ class Protocol:
         Which descriptors are measured, and whether a recording with no valid day gets them.
     levels_in_rest
         Whether minutes of rest count towards sedentary time and the other levels.
+    fill
+        Which time of a valid day is filled from the same clock time on the other valid days:
+        "unrecorded" time alone, or that and "unworn" time.
     """
 
     site: str | None
@@ -83,6 +88,7 @@ class Protocol:
     bouts: Bouts = Bouts()
     descriptors: Descriptors | None = None
     describes_short_recordings: bool = False
+    fill: Fill = "none"
 
     def __post_init__(self) -> None:
         check_day_rule(self.valid_day_wear_min, self.fewest_valid_days)

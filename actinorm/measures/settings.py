@@ -53,6 +53,7 @@ class Rules(TypedDict, total=False):
     days: str | None
     coverage: float | None
     lfe: bool | None
+    fill_unworn: bool | None
 
 
 class Settings(Rules, total=False):
@@ -171,6 +172,7 @@ def protocol_for(
         rest_is_worn="wear" not in given and site != "hip" and not isinstance(rest, TudorLocke),
         levels_in_rest=site != "wrist",
         bouts=_with_parameters("bouts", Bouts, given.get("bouts", "")),
+        fill="unworn" if given.get("fill_unworn") else "none",
     )
     return protocol, notices
 

@@ -9,11 +9,12 @@ from actinorm.core.arrays import Floats
 from actinorm.core.notices import Notice
 from actinorm.core.person import ADULT_YEARS
 from actinorm.measures.apply_protocol import Scored, fullest_channel
+from actinorm.measures.day_parts import DayParts
 from actinorm.measures.families.daily import Days, measure_days, summarize_days, unrecorded_warning
 from actinorm.measures.families.mims import mims_by_day, usual_mims
+from actinorm.measures.families.parts import measure_parts, require_calendar
 from actinorm.measures.families.rhythm import rhythm
 from actinorm.measures.families.sleep import usual_night
-from actinorm.measures.families.steps import steps_by_day
 from actinorm.measures.metrics import TIME_METRICS
 from actinorm.measures.sensor_faults import sensor_fault
 from actinorm.measures.wear_site import site_doubt
@@ -22,19 +23,33 @@ from actinorm.scoring.days import valid_day_warnings
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Summary:
-    """`values` lacks what the recording does not allow. `withheld` gives reasons, by metric."""
+    """`values` lacks what the recording does not allow. `withheld` gives reasons, by metric.
+
+    `of_parts` are the notices about the parts of the week and the windows of the day.
+    """
 
     days: Days
     values: dict[str, float]
     withheld: dict[str, Notice]
+    of_parts: list[Notice]
 
 
-def summarize_scored(scored: Scored, *, steps: bool = False) -> Summary:
+def summarize_scored(
+    scored: Scored, *, steps: bool = False, parts: DayParts | None = None
+) -> Summary:
     """`steps` adds the metrics of steps, if the recording's steps could be counted."""
-    days = measure_days(scored)
-    if steps and "steps" in scored.epochs.channels:
-        days.values.update(steps_by_day(scored.epochs, scored.labels.day_edges))
-    values = summarize_days(days)
+    labels, windows = scored.labels, parts.windows if parts else ()
+    start, calendar_days = labels.minutes.start, scored.protocol.days == "calendar"
+    if windows:
+        require_calendar(labels.minutes.metadata.source, start, calendar_days)
+    days = measure_days(scored, windows, steps=steps)
+    values, of_parts = summarize_days(days), list[Notice]()
+    if parts and start and calendar_days:
+        means, by_day, of_parts = measure_parts(
+            parts, start, days.valid, days.values, days.in_windows
+        )
+        values |= means
+        days.values.update(by_day)
     if "mims" in scored.epochs.per_minute:
         days.values.update(_mims_by_day(scored))
         values |= usual_mims(days.values)
@@ -42,12 +57,11 @@ def summarize_scored(scored: Scored, *, steps: bool = False) -> Summary:
     values |= {f"total_{name}": float(days.values[name].sum()) for name in TIME_METRICS}
     values |= _guidelines(values, scored.age_years)
     withheld: dict[str, Notice] = {}
-    labels = scored.labels
     if "rest_min" in values:
         values |= usual_night(labels)
         found = rhythm(labels, fullest_channel(labels.minutes))
         values, withheld = values | found.values, found.withheld
-    return Summary(days=days, values=values, withheld=withheld)
+    return Summary(days=days, values=values, withheld=withheld, of_parts=of_parts)
 
 
 def _mims_by_day(scored: Scored) -> dict[str, Floats]:
@@ -69,6 +83,9 @@ def summary_warnings(scored: Scored, summary: Summary) -> Iterator[Notice]:
     if protocol.levels_in_rest and protocol.cut_points and summary.values.get("rest_min", 0) >= 120:
         yield Notice("sedentary-includes-rest")
     yield from dict.fromkeys(summary.withheld.values())
+    yield from summary.of_parts
+    if (filled_min := summary.values.get("filled_min", 0)) > 0:
+        yield Notice("unworn-time-filled", filled_min=filled_min)
 
 
 def _guidelines(values: dict[str, float], age_years: float | None) -> dict[str, float]:

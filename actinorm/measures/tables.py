@@ -14,10 +14,11 @@ from actinorm.core.notices import Notice, about, with_notices
 from actinorm.core.records import ACTIGRAPH, Counts
 from actinorm.measures import descriptors
 from actinorm.measures.apply_protocol import Scored
+from actinorm.measures.day_parts import DayParts, part_metrics
 from actinorm.measures.families.daily import Days
 from actinorm.measures.families.intensity import minute_levels
 from actinorm.measures.families.sleep import INTERVAL_COLUMNS, interval_measures
-from actinorm.measures.metrics import METRICS, metrics_of
+from actinorm.measures.metrics import METRICS, Scope, metrics_of
 from actinorm.measures.summary import summarize_scored, summary_warnings
 from actinorm.scoring.days import day_labels
 from actinorm.scoring.published_cut_points import caveat
@@ -78,11 +79,14 @@ def descriptors_table(scored: Scored, radii_cps: Sequence[float] | None) -> pd.D
     return _with_notices(descriptors.to_frame(grid), scored, notices)
 
 
-def summary_table(scored: Scored, *, by_day: bool, steps: bool) -> pd.DataFrame:
-    summary = summarize_scored(scored, steps=steps)
+def summary_table(scored: Scored, parts: DayParts, *, by_day: bool, steps: bool) -> pd.DataFrame:
+    summary = summarize_scored(scored, steps=steps, parts=parts)
     caveats = filter(None, map(caveat, scored.protocol.cut_points))
-    names = metrics_of("day" if by_day else "recording", steps=steps)
-    units = {name: METRICS[name].unit_for(scored.protocol.unit) for name in names}
+    scope: Scope = "day" if by_day else "recording"
+    metrics = {name: METRICS[name] for name in metrics_of(scope, steps=steps)}
+    fill = scored.protocol.fill != "none"
+    metrics |= part_metrics(parts, scope, METRICS, steps=steps, fill=fill)
+    units = {name: metric.unit_for(scored.protocol.unit) for name, metric in metrics.items()}
     if by_day:
         table = metrics_by_day(units, *day_values(scored, summary.days))
         return _with_notices(table, scored, caveats)

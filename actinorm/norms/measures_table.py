@@ -1,9 +1,12 @@
 """A user's table of ages, sexes and measures, checked before it is fitted or scored."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -11,8 +14,10 @@ from actinorm.core.arrays import Flags, Floats
 from actinorm.core.errors import InputError
 from actinorm.core.notices import Notice
 from actinorm.core.person import site_in
+from actinorm.io.stored.cohort_record import read_record
 from actinorm.io.tables.cells import spelling
 from actinorm.io.tables.people import People, SexCodes, TableOrPath, read_people, tidy_name
+from actinorm.io.tables.visits import in_order
 from actinorm.measures.dictionary import NAMED, metric_named
 
 _SIGNED = (
@@ -35,6 +40,8 @@ class MeasuresTable:
     people: People
     age_years: Floats
     sex: NDArray[np.int8]
+    # The order of the visits, if a cohort's record gives it.
+    visit_order: Sequence[str] = ()
 
     def site_of(self, chosen: Flags) -> str | None:
         """The wear site of the chosen people, if the table has a column that names it."""
@@ -56,18 +63,31 @@ class MeasuresTable:
             return np.ones(self.people.rows, dtype=bool)
         return np.asarray(pc.binary_length(marks).to_numpy() == 0)
 
-    def require_distinct_people(self) -> None:
-        """Refuse a repeated id, since several rows of one person would count as several people."""
-        ids = self.people.ids
+    def later_visits(self, usable: Flags) -> Flags:
+        """The usable rows of people who also have an earlier usable visit.
+
+        An id that is repeated within a visit is refused, since it would count as several people.
+        """
+        ids, later = self.people.ids, np.zeros(self.people.rows, dtype=bool)
         if ids is None or len(pc.unique(ids)) == len(ids):
-            return
-        for entry in pc.value_counts(ids).to_pylist():
-            if entry["counts"] > 1 and not spelling.is_missing(entry["values"]):
-                raise InputError(
-                    self.people.source,
-                    f"the id {entry['values'][:30]!r} has {entry['counts']} rows",
-                    "keep one row for each person",
-                )
+            return later
+        cells = self.people.texts.get("visit")
+        names = [""] * len(ids) if cells is None else cells.to_pylist()
+        rank = {
+            name: at for at, name in enumerate(dict.fromkeys([*self.visit_order, *in_order(names)]))
+        }
+        rows = pd.DataFrame({"id": ids.to_pylist(), "rank": [rank[name] for name in names]})
+        rows = rows[~rows["id"].map(spelling.is_missing)]
+        if len(repeated := rows[rows.duplicated(keep=False)]):
+            name, count = repeated["id"].iloc[0], (repeated == repeated.iloc[0]).all(axis=1).sum()
+            raise InputError(
+                self.people.source,
+                f"the id {name[:30]!r} has {count} rows",
+                "keep one row for each person, or tell the rows apart in a column visit",
+            )
+        by_visit = rows[usable[rows.index]].sort_values("rank", kind="stable")
+        later[by_visit.index[by_visit.duplicated("id")]] = True
+        return later
 
 
 def read_measures_table(
@@ -97,7 +117,11 @@ def read_measures_table(
             f"the table has no column named {'age' if people.age_years is None else 'sex'}",
             "give one header row, with no units under it, that names age, sex and the measures",
         )
-    return MeasuresTable(people, people.age_years, people.sex)
+    order = []
+    if people.texts.keys() >= {"visit", "not_scored"}:
+        with suppress(InputError):
+            order = read_record(Path(people.source).parent).get("visits", [])
+    return MeasuresTable(people, people.age_years, people.sex, order)
 
 
 def metric_names(given: str | Sequence[str] | None) -> list[str] | None:

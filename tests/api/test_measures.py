@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import actinorm as an
+from actinorm.measures.day_parts import DayParts, part_metrics
 from actinorm.measures.metrics import METRICS, STEPS
 from tests.builders.notices import facts
 
@@ -168,7 +169,8 @@ def test_another_makers_counts_are_named_in_the_unit():
 
 def test_every_metric_is_in_the_dictionary_and_the_manual_is_current():
     given = {*an.summarize(days())["metric"], *an.summarize(days(), by="day")["metric"]}
-    assert given == METRICS.keys() - STEPS.keys()
+    of_week = part_metrics(DayParts(), "recording", METRICS, steps=False, fill=False)
+    assert given == (METRICS.keys() - STEPS.keys()) | of_week.keys()
     script = runpy.run_path(Path(__file__).parents[2] / "docs/write_tables.py")
     for path, page in script["pages"]().items():
         assert path.read_text(encoding="utf-8") == page, "run python docs/write_tables.py"

@@ -10,26 +10,11 @@ import pandas as pd
 import pytest
 
 import actinorm as an
-from actinorm.cohort.running import local_workers, one_person
+from actinorm.cohort.running import one_person
 from tests.builders.cohorts import hip_days, tables, write_cohort, write_person
 from tests.builders.notices import warns
 
 pytestmark = pytest.mark.filterwarnings("ignore::actinorm.ActinormWarning")
-
-
-@pytest.fixture
-def done(monkeypatch):
-    """Runs people in this process, which is quicker, and lists who was run."""
-    ids = []
-
-    def run_here(people, run, _jobs, _stores, *, alone):
-        for position in reversed(range(len(people))):
-            ids.append(people[position].id)
-            yield position, one_person.process(people[position], run)
-
-    monkeypatch.setattr(local_workers, "run_locally", run_here)
-    monkeypatch.setattr("actinorm.report.cohort.page.write_cohort_report", lambda *_: None)
-    return ids
 
 
 @pytest.fixture
@@ -48,7 +33,7 @@ def test_each_person_gets_what_summarize_and_compare_give(manifest, tmp_path, do
     scores = cohort.scores.set_index("id").loc["P01"]
     expected = an.compare(path, age=21, sex="male").table
     expected = expected[~expected["metric"].str.startswith("wake")]
-    assert (len(scores), list(scores)) == (19, list(expected))
+    assert (len(scores), list(scores)) == (19, [*expected, "beyond"])
     np.testing.assert_array_equal(scores["percentile"], expected["percentile"])
     np.testing.assert_array_equal(scores["percentile_low"], expected["percentile_low"])
     assert subjects.loc["P01", "verdict"] == an.compare(path, age=21, sex="male").verdict
@@ -158,7 +143,8 @@ def test_the_codes_follow_the_warnings_and_are_those_of_each_persons_notices(
     manifest.write_text("file,age,sex,note_codes\na.agd,30,F,x\nb.agd,,,y\np02.agd,30,F,z\n")
     said = cli("cohort", manifest, "-o", tmp_path / "out").stderr
     subjects = an.Cohort(tmp_path / "out").subjects
-    assert list(subjects)[-9:-5] == ["warnings", "warning_codes", "note_codes", "mims_per_day"]
+    names = list(subjects.loc[:, "warnings":"mims_per_day"])
+    assert names == ["warnings", "warning_codes", "note_codes", "mims_per_day"]
     assert subjects["manifest_note_codes"].tolist() == list("xyz")
     warnings, notes = (subjects[name].map(codes_in) for name in ("warning_codes", "note_codes"))
     assert warnings.map(len).tolist() == [len(one.split(" | ")) for one in subjects["warnings"]]

@@ -55,7 +55,7 @@ def test_a_column_of_towns_is_no_period(tmp_path):
 @pytest.mark.parametrize(
     ("manifest", "problem"),
     [
-        ("id,file,wave\np,a.csv,1\np,a.csv,2\n", "also in row 2, with another wave"),
+        ("id,file,arm\np,a.csv,1\np,a.csv,2\n", "also in row 2, with another arm"),
         ("id,file,age\np,a.csv,40\np,a.csv,60\n", "also in row 2, with another age"),
         ("id,file,until\np,a.csv,05/06/2024\n", "could be either way"),
     ],

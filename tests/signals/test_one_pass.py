@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import actinorm as an
-from actinorm.cohort.running.one_person import RunSettings, process
+from actinorm.cohort.running.one_person import process
 from actinorm.cohort.running.people_list import ListedPerson
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.io.recordings.calibration import calibrated
 from actinorm.norms.shipped import load_reference
 from actinorm.signals.channels import CHANNELS, Request

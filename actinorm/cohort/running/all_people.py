@@ -1,28 +1,40 @@
 """Processes everyone who has no cached result, and gives the results back in the list's order."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 from actinorm.cohort.running import dask_workers, local_workers
-from actinorm.cohort.running.one_person import WORKER_DIED, Result, RunSettings, failure
+from actinorm.cohort.running.one_person import WORKER_DIED, Result, failure
 from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.cohort.running.resume_cache import Cache
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core import progress
+from actinorm.norms.comparing.results import PersonResults
+
+_LOST = failure(
+    "the person's result was deleted during the run", "run one cohort at a time in a folder"
+)
 
 
 def process_people(
     people: list[ListedPerson],
-    keys: list[str],
     cache: Cache,
     run: RunSettings,
     jobs: int | None,
     scheduler: str | None,
-) -> dict[int, Result]:
-    """Put each person's result in the cache, and return the failures by position.
+    write_report: Callable[[Path, PersonResults], None],
+) -> "Results":
+    """Put each person's result in the cache, and their own report if the cache keeps those.
 
     Failures are not cached, so the next run tries those people again.
     """
+    keys = [cache.key(person) for person in people]
+    if cache.reports:
+        writers = (partial(write_report, cache.report_path(key)) for key in keys)
+        people = [replace(one, report=write) for one, write in zip(people, writers, strict=True)]
     todo = [position for position, key in enumerate(keys) if cache.load(key) is None]
     done = len(keys) - len(todo)
     failed: dict[int, Result] = {}
@@ -51,15 +63,21 @@ def process_people(
                 done += 1
                 progress.report(f"{done:,} of {len(keys):,} people", done / len(keys))
         todo = suspects
-    return failed
+    return Results(keys, cache, failed)
 
 
-def results_in_order(
-    keys: list[str], cache: Cache, failed: Mapping[int, Result]
-) -> Iterator[Result]:
-    lost = failure(
-        "the person's result was deleted during the run", "run one cohort at a time in a folder"
-    )
-    for position, key in enumerate(keys):
-        yield failed.get(position) or cache.load(key) or lost
-        progress.report("Writing the tables", (position + 1) / len(keys))
+@dataclass(frozen=True)
+class Results:
+    """Everyone's results by position, each read from the cache when it is asked for."""
+
+    keys: list[str]
+    cache: Cache
+    failed: Mapping[int, Result]
+
+    def at(self, position: int) -> Result:
+        return self.failed.get(position) or self.cache.load(self.keys[position]) or _LOST
+
+    def __iter__(self) -> Iterator[Result]:
+        for position in range(len(self.keys)):
+            yield self.at(position)
+            progress.report("Writing the tables", (position + 1) / len(self.keys))

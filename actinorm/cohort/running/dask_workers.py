@@ -8,14 +8,9 @@ from itertools import islice
 from typing import Any
 
 from actinorm import __version__
-from actinorm.cohort.running.one_person import (
-    WORKER_DIED,
-    Finished,
-    RunSettings,
-    process,
-    sending_failed,
-)
+from actinorm.cohort.running.one_person import WORKER_DIED, Finished, process, sending_failed
 from actinorm.cohort.running.people_list import ListedPerson
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core.errors import ActinormError, OptionError
 
 _CONNECT_S = 20

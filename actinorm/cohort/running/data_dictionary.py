@@ -4,8 +4,10 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from actinorm.cohort.running.people_list import PeopleList
-from actinorm.measures.ggir.metrics import GGIR_METRICS, ggir_metrics_of
-from actinorm.measures.metrics import METRICS, MIMS, Metric, metrics_of
+from actinorm.cohort.running.run_settings import RunSettings
+from actinorm.measures.day_parts import part_metrics
+from actinorm.measures.ggir.metrics import ggir_metrics_of
+from actinorm.measures.metrics import METRICS, MIMS, Metric, Scope, metrics_of
 
 BETWEEN_SENTENCES = " | "
 # A cell with a comma is quoted in a CSV. Bare bars in every row would pass for the CSV's separator.
@@ -50,6 +52,7 @@ _MANIFEST_MEANINGS = {
     "weight": "The survey's sampling weight",
     "stratum": "The survey's stratum",
     "psu": "The survey's primary sampling unit",
+    "visit": "The visit, as in the manifest",
     "bmi": "Body mass index, in kg/m2",
 }
 _SCORES = [
@@ -66,7 +69,24 @@ _SCORES = [
     Column("percentile_high", "number", "%", "The upper end; both are empty without evidence"),
     _text("domain", "activity, pattern, sleep or rhythm; empty for bookkeeping such as wear time"),
     Column("provisional", "yes or no", "", "Whether the reference is too weak to be a norm"),
+    Column("beyond", "yes or no", "", "Whether the percentile and z are only bounds"),
 ]
+_SCORE = {column.name: column for column in _SCORES}
+_CHANGES = [
+    _SCORE["reference"],
+    _SCORE["metric"],
+    Column("before", "number", "see unit", "The value at the visit in before_visit"),
+    Column("after", "number", "see unit", "The value at this visit"),
+    Column("percentile_before", "number", "%", "The percentile of before, at the age then"),
+    Column("percentile_after", "number", "%", "The percentile of after, at the age then"),
+    Column("change_z", "number", "", "The change in z, over the SD that ordinary days give it"),
+    _text("flag", "fell or rose if change_z is beyond 1.96, or else steady; empty if not known"),
+    _text("unit", "The unit of before and after"),
+    _SCORE["domain"],
+    _SCORE["provisional"],
+    _text("excluded", "Why either visit is left out of the statistics; empty if both are included"),
+]
+_REPORT = _text("report_file", "The person's own report, within the cohort's folder")
 _PROFILES = [
     Column("hour", "whole", "clock hour", "The hour of the local day, from 0 to 23"),
     _text("channel", "axis1 at the hip, and elsewhere vm if there is one"),
@@ -83,18 +103,23 @@ _FAILURES = [_text("cause", "Why it could not be used"), _text("remedy", "What t
 
 _RESERVED_NAMES = {
     *METRICS,
-    *(c.name for c in (_ID, _FILE, *_PERSON, *_STATUS, _BMI_GROUP, *_NOTICES, *_VERDICT)),
+    *(c.name for c in (_ID, _FILE, *_PERSON, *_STATUS, _BMI_GROUP, *_NOTICES, *_VERDICT, _REPORT)),
 }
 
 
-def carried_name(name: str, ggir: bool) -> str:
+def carried_name(name: str, run: RunSettings) -> str:
     """The name in `subjects` of a manifest's column, which must not clash with one of ours."""
-    return (
-        f"manifest_{name}" if name in _RESERVED_NAMES or (ggir and name in GGIR_METRICS) else name
-    )
+    ours = {*_RESERVED_NAMES, *run.definitions, *_of_parts(run, "recording")}
+    return f"manifest_{name}" if name in ours else name
 
 
-def columns_of(people_list: PeopleList, *, steps: bool, ggir: bool) -> dict[str, list[Column]]:
+def _of_parts(run: RunSettings, scope: Scope) -> dict[str, Metric]:
+    return part_metrics(run.parts, scope, run.definitions, steps=run.steps, fill=run.fill)
+
+
+def columns_of(people_list: PeopleList, run: RunSettings, reports: bool) -> dict[str, list[Column]]:
+    """The table `changes`, and `visit` in the other tables, need a manifest with visits."""
+    steps, ggir = run.steps, run.ggir
     carried = [
         Column(
             name,
@@ -107,12 +132,14 @@ def columns_of(people_list: PeopleList, *, steps: bool, ggir: bool) -> dict[str,
     carried += [_BMI_GROUP] if "bmi" in people_list.columns else []
     day = _text("day", "The local date on which it starts, or its number if there is no clock")
     names = partial(ggir_metrics_of, mims=True) if ggir else metrics_of
-    definitions = GGIR_METRICS if ggir else METRICS
+    definitions = run.definitions
     of_people = _metrics(names("recording", steps=steps), definitions)
     # The columns of MIMS came after the first release, and so follow all of its columns.
     later = [column for column in of_people if column.name in MIMS]
     of_people = [column for column in of_people if column not in later]
-    return {
+    of_weeks, of_windows = _of_parts(run, "recording"), _of_parts(run, "day")
+    visit = [column for column in carried if column.name == "visit"]
+    tables = {
         "subjects": [
             _ID,
             _FILE,
@@ -123,12 +150,24 @@ def columns_of(people_list: PeopleList, *, steps: bool, ggir: bool) -> dict[str,
             *_NOTICES,
             *later,
             *_VERDICT,
+            *_metrics(list(of_weeks), of_weeks),
+            *[_REPORT] * reports,
         ],
-        "scores": [_ID, *_SCORES],
-        "days": [_ID, day, *_metrics(names("day", steps=steps), definitions)],
-        "profiles": [_ID, *(_ENMO_PROFILES if ggir else _PROFILES)],
-        "failures": [_ID, _FILE, *_FAILURES],
+        "scores": [_ID, *_SCORES, *visit],
+        "days": [
+            _ID,
+            day,
+            *_metrics(names("day", steps=steps), definitions),
+            *_metrics(list(of_windows), of_windows),
+            *visit,
+        ],
+        "profiles": [_ID, *(_ENMO_PROFILES if ggir else _PROFILES), *visit],
+        "failures": [_ID, _FILE, *_FAILURES, *visit],
     }
+    for column in visit:
+        before = column._replace(name="before_visit", meaning="The person's first scored visit")
+        tables["changes"] = [_ID, column, before, *_CHANGES]
+    return tables
 
 
 def _metrics(names: list[str], definitions: dict[str, Metric]) -> list[Column]:

@@ -17,11 +17,11 @@ from actinorm.cohort.running.one_person import (
     WORKER_DIED,
     Finished,
     Result,
-    RunSettings,
     process,
     sending_failed,
 )
 from actinorm.cohort.running.people_list import ListedPerson
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core.errors import ActinormError
 
 _ONE_THREAD = dict.fromkeys(

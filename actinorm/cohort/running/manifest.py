@@ -11,7 +11,14 @@ from unicodedata import combining, normalize
 import numpy as np
 import pandas as pd
 
-from actinorm.cohort.running.manifest_periods import one_row_each, study_edges
+from actinorm.cohort.running.manifest_periods import study_edges
+from actinorm.cohort.running.manifest_visits import (
+    VISIT,
+    one_row_each,
+    visit_column,
+    visit_names,
+    visit_warnings,
+)
 from actinorm.cohort.running.people_list import ListedPerson, PeopleList, ids_of
 from actinorm.cohort.statistics.inclusion_and_groups import MOST_GROUPS
 from actinorm.core import clock
@@ -21,6 +28,7 @@ from actinorm.core.person import OLDEST_YEARS, parse_site
 from actinorm.io.binary_files import UnknownBinaryError
 from actinorm.io.tables import people
 from actinorm.io.tables.cells import spelling
+from actinorm.io.tables.cells.table import Table
 from actinorm.io.tables.date_order import (
     ambiguous_date,
     fitting_orders,
@@ -40,7 +48,7 @@ from actinorm.io.tables.manifest import (
 )
 from actinorm.io.tables.timestamps import parse_moment
 
-_ROLES = {
+ROLES = {
     "file": FILE_NAMES,
     "born": r"dob|born|birth_?(date|day)|date_of_birth|fecha_(de_)?nacimiento|geburtsdatum",
     "site": r"(wear_)?site",
@@ -50,12 +58,30 @@ _ROLES = {
     "mass": r"(body_)?(mass|peso)(_kg)?|(body_)?weight_kg|body_weight",
     "bmi": r"bmi|imc",
 }
-_GIVE_A_COHORT = "give a folder of recordings, or a table with a row for each person"
+GIVE_A_COHORT = (
+    "give a folder of recordings, a table that lists each person's file, or one long table with "
+    "an id beside each epoch"
+)
 _BMI_RANGE = (5, 200)
 
 
+def open_listing(given: Path | pd.DataFrame) -> tuple[Table, dict[int, Data]]:
+    """A manifest or a long table; and the records in a DataFrame's column `file`, by row."""
+    listing, records = without_records(given)
+    try:
+        return people.open_list(listing), records
+    except UnknownBinaryError as error:
+        raise InputError(error.source, "the file is not a manifest", GIVE_A_COHORT) from error
+
+
+def lists_files(table: Table) -> bool:
+    return any(re.fullmatch(FILE_NAMES, name) for name in people.distinct_names(table))
+
+
 def read_manifest(
-    manifest: Path | pd.DataFrame,
+    table: Table,
+    records: dict[int, Data],
+    folder: Path,
     *,
     group: str | None,
     sex_codes: people.SexCodes,
@@ -63,14 +89,13 @@ def read_manifest(
     date_order: str | None,
     study_date_order: str | None = None,
 ) -> PeopleList:
-    """Paths are relative to the manifest. In a DataFrame, `file` may also hold records."""
-    folder = manifest.parent if isinstance(manifest, Path) else Path()
-    manifest, records = without_records(manifest)
-    sheet, notices = _open(manifest, weights)
+    """The manifest's paths are relative to `folder`."""
+    sheet, notices = _sheet(table, weights)
     files = sheet.cells["file"]
     data = listed_data(sheet, records, folder)
-    facts = {
-        "id": _ids(sheet, files),
+    ids = _ids(sheet, files)
+    facts: dict[str, Any] = {
+        "id": ids,
         "age_years": sheet.parsed("age", within(0, OLDEST_YEARS, "years, or leave it empty")),
         "born": _births(sheet, date_order),
         "sex": sexes_of(sheet, sex_codes),
@@ -84,6 +109,11 @@ def read_manifest(
         "end": study_edges(sheet, "until", study_date_order),
     }
     columns = _survey_design(sheet, weights) | _bmi(sheet) | _carried_columns(sheet)
+    # A column with another name for a visit is an ordinary one, unless an id is repeated.
+    if (visit := visit_column(list(columns))) and (visit == VISIT or len(set(ids)) < len(ids)):
+        columns[VISIT], of_visits = _one_spelling(visit, columns[visit])
+        columns[visit], facts["visit"] = columns[VISIT], visit_names(sheet, columns[VISIT], ids)
+        notices += of_visits
     if group and group not in {*columns, "sex", "site", *(["bmi_group"] * ("bmi" in columns))}:
         choices = ", ".join(["sex", *columns])
         sheet.problems.append(
@@ -91,39 +121,29 @@ def read_manifest(
         )
     rows = zip(*facts.values(), strict=True)
     by_row = [ListedPerson(**dict(zip(facts, row, strict=True))) for row in rows]
-    listed, columns = one_row_each(sheet, by_row, columns)
+    listed, columns = one_row_each(sheet, by_row, columns, group)
+    if group and group in (visit, VISIT) and len(set(ids)) < len(listed):
+        cause = "the visits cannot be the groups, because the same people are in them"
+        sheet.problems.append((0, f"{cause}; leave out `group=...`, and the change is reported"))
     raise_problems(sheet)
     if group and group in columns:
-        columns[group], of_groups = _tidy_groups(group, columns[group])
+        columns[group], of_groups = _tidy_groups(group, columns[group], [one.id for one in listed])
         notices += of_groups
-    return PeopleList(
-        people=listed,
-        columns=columns,
-        manifest=manifest if isinstance(manifest, Path) else None,
-        notices=about(sheet.source, [*notices, *_repeated_files(sheet, data)]),
-    )
+    notices += visit_warnings(listed, group, columns.get(group or "", []))
+    notices += _repeated_files(sheet, by_row)
+    return PeopleList(people=listed, columns=columns, notices=about(sheet.source, notices))
 
 
-def _open(manifest: Path | pd.DataFrame, weights: str | None) -> tuple[Sheet, list[Notice]]:
-    try:
-        table = people.open_list(manifest)
-    except UnknownBinaryError as error:
-        raise InputError(error.source, "the file is not a manifest", _GIVE_A_COHORT) from error
+def _sheet(table: Table, weights: str | None) -> tuple[Sheet, list[Notice]]:
     names = people.distinct_names(table)
     roles = {column: role for role, column in people.find_roles(table, names, weights).items()}
-    for role, pattern in _ROLES.items():
+    for role, pattern in ROLES.items():
         # A column `weight` is the body's mass, unless it was taken as the survey's weight.
         pattern += "|weight" * (role == "mass")
         found = [
             c for c, name in enumerate(names) if re.fullmatch(pattern, name) and c not in roles
         ]
         roles |= {names.index(role) if role in names else found[0]: role} if found else {}
-    if "file" not in roles.values():
-        raise InputError(
-            table.source,
-            "the table is not a manifest, because it has no column `file`",
-            _GIVE_A_COHORT,
-        )
     texts, notices = people.read_texts(table)
     # In the tables, `weight` always means the survey's.
     if "weight" in names and roles.get(at := names.index("weight")) != "weight":
@@ -269,8 +289,8 @@ def _carried_columns(sheet: Sheet) -> _Columns:
     return columns
 
 
-def _tidy_groups(column: str, cells: list[Any]) -> tuple[list[Any], list[Notice]]:
-    """Groups that differ only in case, accents or spacing are one, under the commonest spelling."""
+def _one_spelling(column: str, cells: list[Any]) -> tuple[list[Any], list[Notice]]:
+    """Names that differ only in case, accents or spacing are one, under the commonest spelling."""
     usual: dict[str, str] = {}
     merged, notices = {}, []
     for cell, _ in Counter(cell for cell in cells if isinstance(cell, str)).most_common():
@@ -280,10 +300,15 @@ def _tidy_groups(column: str, cells: list[Any]) -> tuple[list[Any], list[Notice]
             notices.append(
                 Notice("group-spelling-merged", column=column, spelling=cell, group=merged[cell])
             )
-    cells = [merged.get(cell, cell) for cell in cells]
-    sizes = Counter(cells)
-    shared = [one for one in usual.values() if sizes[one] > 1]
-    for lone in (one for one in usual.values() if sizes[one] == 1 and len(shared) <= MOST_GROUPS):
+    return [merged.get(cell, cell) for cell in cells], notices
+
+
+def _tidy_groups(column: str, cells: list[Any], ids: list[str]) -> tuple[list[Any], list[Notice]]:
+    cells, notices = _one_spelling(column, cells)
+    sizes = Counter(cell for _, cell in dict.fromkeys(zip(ids, cells, strict=True)))
+    names = [name for name in sizes if isinstance(name, str)]
+    shared = [one for one in names if sizes[one] > 1]
+    for lone in (one for one in names if sizes[one] == 1 and len(shared) <= MOST_GROUPS):
         # Numbered groups, such as arm1 and arm2, are meant to look alike.
         near = [] if re.search(r"\d", lone) else get_close_matches(lone, shared, 1, 0.85)
         if near:
@@ -297,10 +322,12 @@ def _tidy_groups(column: str, cells: list[Any]) -> tuple[list[Any], list[Notice]
     return cells, notices
 
 
-def _repeated_files(sheet: Sheet, data: list[Data]) -> list[Notice]:
+def _repeated_files(sheet: Sheet, by_row: list[ListedPerson]) -> list[Notice]:
+    """One file may hold several visits, each with its own days of study."""
     rows: dict[object, list[int]] = {}
-    for row, one in zip(sheet.row_numbers, data, strict=True):
-        rows.setdefault(one if isinstance(one, Path) else id(one), []).append(row)
+    for row, one in zip(sheet.row_numbers, by_row, strict=True):
+        file = one.data if isinstance(one.data, Path) else id(one.data)
+        rows.setdefault((file, one.begin, one.end), []).append(row)
     if not (repeated := [same for same in rows.values() if len(same) > 1]):
         return []
     repeats = sum(len(same) - 1 for same in repeated)

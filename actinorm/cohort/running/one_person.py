@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, cast
 
@@ -10,6 +10,7 @@ from actinorm import __version__
 from actinorm.cohort.running.data_dictionary import BETWEEN_CODES
 from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.cohort.running.person_measures import by_counts, like_ggir
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core import clock, errors
 from actinorm.core.errors import ActinormError, InputError, MismatchError
 from actinorm.core.notices import Notice, about
@@ -29,24 +30,13 @@ from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_for
 
 # Either `failure`, which is a cause and a remedy; or the person's row of `subjects`, their columns
-# of the other tables, and their `notices`. Sentences name options as `core/wording.py` does.
+# of the other tables, their recording's local `start`, their strip of `wear`, and their `notices`.
+# Sentences name options as `core/wording.py` does.
 Result = dict[str, Any]
 # Results as they finish, each with its person's position among those who were sent to the workers.
 Finished = Generator[tuple[int, Result], None, None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class RunSettings:
-    """What is the same for everyone. `references` are names or files, or empty for the shipped."""
-
-    reading: dict[str, Any]
-    settings: dict[str, Any]
-    references: tuple[str, ...]
-    central_percent: float
-    descriptors: bool
-    steps: bool = False
-    ggir: bool = False
-    version: str = __version__
+# A change between visits also needs the days behind each value.
+_OF_SCORES = (*COLUMNS, "beyond", "days")
 
 
 def failure(cause: str, remedy: str) -> Result:
@@ -92,8 +82,8 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
     needs = Needs()
     if not isinstance(candidates, str):
         needs = needs_for(samples_or_counts(recording), *candidates)
-    measured = (like_ggir if run.ggir else by_counts)(recording, settings, needs, run.steps)
-    results = _compared(recording, measured.decoded, candidates, run.central_percent)
+    measured = (like_ggir if run.ggir else by_counts)(recording, settings, needs, run)
+    results = _compared(recording, measured.decoded, candidates, run)
     scored = None if isinstance(results, str) else results
     notices = [
         # By now the manifest's age is on the recording, and seems to have been taken from there.
@@ -101,6 +91,9 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
         *of_manifest,
         *(scored.notices if scored else ()),
     ]
+    if scored and person.report:
+        shown = about(metadata.source, [*of_manifest, *scored.notices])
+        person.report(replace(scored, id=person.title, notices=shown))
     status = {
         "age": metadata.age_years,
         "sex": metadata.sex,
@@ -115,10 +108,12 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
     }
     by_day = {name: values.astype(float) for name, values in measured.by_day.items()}
     return {
-        "subjects": status | {name: _nan_as_none(one) for name, one in measured.values.items()},
+        "subjects": status | {name: nan_as_none(one) for name, one in measured.values.items()},
         "scores": _score_columns(scored) if scored else {},
         "days": {"day": [*map(str, measured.days)], **_as_lists(by_day)},
         "profiles": _as_lists(measured.profile),
+        "start": recording.start and recording.start.replace(tzinfo=None).isoformat(),
+        "wear": measured.wear,
         "notices": [notice.to_dict() for notice in about(metadata.source, notices)],
     }
 
@@ -209,14 +204,19 @@ def _compared(
     recording: Recording | Epochs,
     decoded: Decoded | None,
     candidates: tuple[Person, list[Reference]] | str,
-    central_percent: float,
+    run: RunSettings,
 ) -> PersonResults | str:
     """The person's results, or the reason why there are none."""
     if isinstance(candidates, str) or decoded is None:
         return str(candidates)
     try:
         return compare_one(
-            samples_or_counts(recording), decoded, *candidates, central_percent, all_needed=False
+            samples_or_counts(recording),
+            decoded,
+            *candidates,
+            run.central_percent,
+            all_needed=False,
+            fill=run.fill,
         )
     except ActinormError as refusal:
         return refusal.cause
@@ -224,12 +224,12 @@ def _compared(
 
 def _score_columns(results: PersonResults) -> dict[str, list[Any]]:
     rows = [row for placement in results.placements for row in placement.records]
-    return {name: [_nan_as_none(row.get(name)) for row in rows] for name in COLUMNS}
+    return {name: [nan_as_none(row.get(name)) for row in rows] for name in _OF_SCORES}
 
 
-def _nan_as_none(value: object) -> object:
+def nan_as_none(value: object) -> object:
     return None if value != value else value
 
 
 def _as_lists(columns: dict[str, Any]) -> dict[str, list[Any]]:
-    return {name: [*map(_nan_as_none, values.tolist())] for name, values in columns.items()}
+    return {name: [*map(nan_as_none, values.tolist())] for name, values in columns.items()}

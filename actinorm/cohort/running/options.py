@@ -4,21 +4,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from actinorm.cohort.bmi_groups import BMI_GROUPS
+from actinorm.cohort.folder import PARTS
+from actinorm.cohort.running import long_table, write_folder
 from actinorm.cohort.running.data_dictionary import carried_name
-from actinorm.cohort.running.manifest import read_manifest
+from actinorm.cohort.running.manifest import lists_files, open_listing, read_manifest
 from actinorm.cohort.running.people_list import PeopleList, from_folder, from_records
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.cohort.statistics.inclusion_and_groups import BMI_COLUMN, text_column
 from actinorm.core.errors import ActinormError, InputError, OptionError
 from actinorm.core.keywords import as_list, choose
 from actinorm.core.person import SEXES, SITES, sex_in, site_in
 from actinorm.core.records import Acceleration
 from actinorm.devices.reading import open_recording
+from actinorm.io.recordings.options import parse_options
 from actinorm.measures.ggir.protocol import ggir_protocol
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.settings import protocol_for
@@ -28,8 +32,11 @@ from actinorm.norms.shipped import load_reference, shipped_files
 Source = str | PathLike[str] | pd.DataFrame | Mapping[Any, Any] | Iterable[Any]
 
 
-def check_options(reading: dict[str, Any], settings: Any, ggir: bool) -> None:
+def check_options(run: RunSettings) -> None:
     """A mistyped option should stop the run now, and not fail every person in turn."""
+    reading, settings, ggir = run.reading, cast(Any, run.settings), run.ggir
+    if run.parts.windows and str(settings.get("days")).lower() == "blocks":
+        raise OptionError("windows", "a window belongs to a calendar day", 'drop `days="blocks"`')
     if "device" in reading and Path(str(reading["device"])).is_file():
         reading["device"] = str(Path(reading["device"]).absolute())
     if "wear_log" in reading:
@@ -69,13 +76,13 @@ def references_for(given: Any, descriptors: bool) -> dict[str, Reference | None]
     return references
 
 
-def list_people(source: Source, output: Path, ggir: bool, **manifest: Any) -> PeopleList:
+def list_people(source: Source, output: Path, run: RunSettings, **manifest: Any) -> PeopleList:
+    """The recordings of a long table are written under `output`, for this run alone."""
     given = Path(source).expanduser() if isinstance(source, str | PathLike) else source
     if isinstance(given, pd.DataFrame) or (isinstance(given, Path) and not given.is_dir()):
-        people_list = read_manifest(given, **manifest)
-        return replace(
-            people_list, columns={carried_name(k, ggir): v for k, v in people_list.columns.items()}
-        )
+        people_list = _listed_in(given, output, run.reading, manifest)
+        columns = {carried_name(name, run): cells for name, cells in people_list.columns.items()}
+        return replace(people_list, columns=columns)
     if manifest["group"] not in (None, "sex", "site"):
         raise OptionError("group", "only a manifest has columns to group by", "use sex or site")
     if not isinstance(given, Path):
@@ -85,6 +92,21 @@ def list_people(source: Source, output: Path, ggir: bool, **manifest: Any) -> Pe
             str(given), "this folder is also the output folder", "write to another folder"
         )
     return from_folder(given, output)
+
+
+def _listed_in(
+    given: Path | pd.DataFrame, output: Path, reading: dict[str, Any], manifest: dict[str, Any]
+) -> PeopleList:
+    file = given if isinstance(given, Path) else None
+    table, records = open_listing(given)
+    folder = file.parent if file else Path()
+    if lists_files(table):
+        return replace(read_manifest(table, records, folder, **manifest), manifest=file)
+    options = parse_options(**{name: reading.get(name) for name in ("columns", "units")})
+    columns = long_table.find_columns(table, options, manifest["group"])
+    write_folder.prepare(output, PeopleList(people=[], manifest=file), [])
+    people_list = long_table.split(table, columns, output / PARTS, folder, manifest)
+    return replace(people_list, manifest=file)
 
 
 def baseline_in(people_list: PeopleList, group: str | None, baseline: object) -> str:

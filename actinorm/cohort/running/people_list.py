@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -12,13 +12,16 @@ from actinorm.core.errors import InputError
 from actinorm.core.notices import Notice, about
 from actinorm.io.source import files_within
 from actinorm.io.tables.manifest import Data, as_data, shown_name
+from actinorm.norms.comparing.results import PersonResults
 
 
 @dataclass(frozen=True, kw_only=True, slots=True, eq=False)
 class ListedPerson:
-    """`data` is the recording, and `file` is its name in the tables. None means not known.
+    """A person at one visit. `data` is the recording, and `file` is its name in the tables.
 
-    `more_data` holds the person's further files, which are joined to `data`.
+    None means not known. `more_data` holds further files, which are joined to `data`. `digest`
+    stands for the content of a file that each run writes anew. `report` writes the person's own
+    report from their results.
     """
 
     id: str
@@ -34,6 +37,13 @@ class ListedPerson:
     begin: date | None = None
     end: date | None = None
     wear_log: Path | None = None
+    visit: str | None = None
+    digest: str | None = None
+    report: Callable[[PersonResults], None] | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.id}, visit {self.visit}" if self.visit else self.id
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,6 +57,11 @@ class PeopleList:
     columns: dict[str, list[float | None] | list[str | None]] = field(default_factory=dict)
     manifest: Path | None = None
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether anyone has two visits."""
+        return len({person.id for person in self.people}) < len(self.people)
 
 
 def from_folder(folder: Path, output: Path) -> PeopleList:

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from actinorm.cohort.running.run_settings import RunSettings
+from actinorm.cohort.running.wear_strip import wear_strip
+from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice
 from actinorm.core.records import Epochs, Recording
 from actinorm.measures.apply_protocol import Scored, fullest_channel
 from actinorm.measures.decoding import Decoded, Needs, decode
-from actinorm.measures.ggir.apply_protocol import GGIR_TASK, score_like_ggir
+from actinorm.measures.ggir.apply_protocol import GGIR_TASK, GgirScored, score_like_ggir
 from actinorm.measures.ggir.metrics import ENMO_UNIT
 from actinorm.measures.ggir.protocol import GgirProtocol, ggir_protocol
 from actinorm.measures.ggir.summary import summarize_like_ggir
@@ -36,11 +39,12 @@ class PersonMeasures:
     days: list[str | int]
     by_day: dict[str, Any]
     profile: dict[str, Any]
+    wear: dict[str, str]
     notices: list[Notice]
 
 
 def by_counts(
-    recording: Recording | Epochs, settings: Settings, needs: Needs, steps: bool
+    recording: Recording | Epochs, settings: Settings, needs: Needs, run: RunSettings
 ) -> PersonMeasures:
     """`needs` are those of the references, whose channels come from the same decoding."""
     if isinstance(recording, Epochs):
@@ -50,10 +54,11 @@ def by_counts(
             'run such files as a cohort of their own, with `protocol="ggir"`',
         )
     settled = settle(recording, settings, intensity=True)
-    decoded = decode(recording, replace(_with(settled.protocol, needs, steps), mims=True))
+    decoded = decode(recording, replace(_with(settled.protocol, needs, run.steps), mims=True))
     scored = settled.score(decoded.epochs)
-    summary = summarize_scored(scored, steps=steps)
+    summary = summarize_scored(scored, steps=run.steps, parts=run.parts)
     bounds, (days, by_day) = scored.protocol.cut_points, day_values(scored, summary.days)
+    labels = scored.labels
     too_few = _too_few_days(summary.values, scored.protocol.fewest_valid_days)
     return PersonMeasures(
         decoded=decoded,
@@ -64,6 +69,13 @@ def by_counts(
         days=days,
         by_day=by_day,
         profile=_hourly_counts(scored),
+        wear=wear_strip(
+            labels.minutes.missing(),
+            labels.worn,
+            labels.rest,
+            -labels.day_edges[0],
+            labels.valid_days,
+        ),
         notices=[
             *scored.notices,
             *filter(None, map(caveat, bounds)),
@@ -73,16 +85,16 @@ def by_counts(
 
 
 def like_ggir(
-    recording: Recording | Epochs, settings: Settings, needs: Needs, steps: bool
+    recording: Recording | Epochs, settings: Settings, needs: Needs, run: RunSettings
 ) -> PersonMeasures:
     protocol = ggir_protocol(settings, recording.metadata.site)
     if isinstance(recording, Epochs):
-        decoded, scored = None, score_like_ggir(recording, protocol, steps=steps)
+        decoded, scored = None, score_like_ggir(recording, protocol, steps=run.steps)
     else:
         require_suitable(recording, GGIR_TASK)
-        decoded = decode(recording, _with(protocol, needs, steps))
+        decoded = decode(recording, _with(protocol, needs, run.steps))
         scored = decoded.like_ggir(protocol)
-    summary = summarize_like_ggir(scored)
+    summary = summarize_like_ggir(scored, run.parts)
     return PersonMeasures(
         decoded=decoded,
         unit=ENMO_UNIT,
@@ -92,8 +104,17 @@ def like_ggir(
         days=summary.days,
         by_day=summary.by_day,
         profile=_profile("enmo", "enmo_mg", hourly_enmo(scored, summary)),
+        wear=_strip_of_epochs(scored, summary.by_day["valid_day"]),
         notices=[*scored.notices, *summary.warnings],
     )
+
+
+def _strip_of_epochs(scored: GgirScored, valid_days: Floats) -> dict[str, str]:
+    """Each minute has the state of its first epoch."""
+    step, start = scored.per_minute, scored.start
+    flags = (scored.missing, ~scored.invalid, scored.in_sleep_periods)
+    missing, worn, rest = (one[::step] for one in flags)
+    return wear_strip(missing, worn, rest, 60 * start.hour + start.minute, valid_days)
 
 
 def _with(protocol: Protocol | GgirProtocol, needs: Needs, steps: bool) -> Needs:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from actinorm.cohort.running.one_person import Result, RunSettings
+from actinorm.cohort.running.one_person import Result
 from actinorm.cohort.running.people_list import ListedPerson
+from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core.records import Acceleration, Counts, Epochs
 from actinorm.io.source import files_within, is_folder_of_files
 from actinorm.io.stored.write import atomic_file
@@ -16,7 +17,7 @@ from actinorm.io.tables.manifest import Data
 from actinorm.norms.shipped import shipped_files
 
 # Raise this whenever a `Result` changes shape. Results of another shape are then computed again.
-_RESULT_LAYOUT = 4
+_RESULT_LAYOUT = 5
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,17 @@ class Cache:
 
     folder: Path
     settings_digest: str
+    reports: bool = False
 
     def key(self, person: ListedPerson) -> str:
         facts = (person.age_years, person.born, person.sex, person.site, person.tz)
-        given = (person.data, *person.more_data, person.diary, person.wear_log)
+        given = (*person.more_data, person.diary, person.wear_log)
         inputs = [
             person.begin,
             person.end,
+            # A report shows the id and the visit. No other result depends on them.
+            person.title if self.reports else None,
+            person.digest or _fingerprint(person.data),
             *(one if one is None else _fingerprint(one) for one in given),
         ]
         return _digest(repr((self.settings_digest, facts, inputs)).encode("utf-8", "replace"))[:40]
@@ -42,12 +47,18 @@ class Cache:
     def _path(self, key: str) -> Path:
         return self.folder / key[:2] / f"{key}.json"
 
+    def report_path(self, key: str) -> Path:
+        return self._path(key).with_suffix(".html")
+
     def load(self, key: str) -> Result | None:
         try:
             result = json.loads(self._path(key).read_bytes())
         except (OSError, ValueError):
             return None
-        return result if isinstance(result, dict) and "subjects" in result else None
+        if not isinstance(result, dict) or "subjects" not in result:
+            return None
+        lost = self.reports and result["scores"] and not self.report_path(key).is_file()
+        return None if lost else result
 
     def store(self, key: str, result: Result) -> None:
         self._path(key).parent.mkdir(parents=True, exist_ok=True)

@@ -16,6 +16,7 @@ from actinorm.cohort.statistics import survey
 from actinorm.cohort.statistics.inclusion_and_groups import MOST_GROUPS, Grouping, Sample
 from actinorm.cohort.statistics.survey import Design, Estimate, Indices
 from actinorm.core.arrays import Floats
+from actinorm.core.wording import listed
 
 FEWEST_PEOPLE = 5
 _BASELINES = ("control", "controls", "healthy", "placebo", "reference", "normal")
@@ -57,11 +58,16 @@ def baseline_of(grouping: Grouping) -> str:
     return grouping.baseline or next((named[name] for name in _BASELINES if name in named), largest)
 
 
-def contrasts(sample: Sample, grouping: Grouping, rows: Indices, values: Floats) -> list[Contrast]:
+def contrasts(
+    sample: Sample, grouping: Grouping, rows: Indices, values: Floats, before: Floats | None = None
+) -> list[Contrast]:
     """Each group against the baseline, from one linear model of `values[rows]`.
 
     The model has the group, sex and a natural cubic spline of age (a line below 60 people). Its
     errors follow the survey's design; without one they are HC3, which allows unequal variances.
+
+    For a change, the model also has the value `before`, and age is a line: the usual analysis of
+    covariance of a trial.
     """
     rows, adjusted, remark = _complete_cases(sample, grouping, rows[grouping.codes[rows] >= 0])
     by_group, baseline = dict(grouping.split(rows)), baseline_of(grouping)
@@ -78,7 +84,11 @@ def contrasts(sample: Sample, grouping: Grouping, rows: Indices, values: Floats)
         return list(found.values())
     rows = np.concatenate([base, *fitted.values()])
     indicators = [np.isin(rows, group) for group in fitted.values()]
-    terms = np.column_stack([*indicators, np.ones(len(rows)), *_covariates(sample, rows, adjusted)])
+    covariates = _covariates(sample, rows, adjusted, bends=before is None)
+    if before is not None:
+        covariates.append((before[rows] - before[rows].mean()) / (np.ptp(before[rows]) or 1))
+        adjusted = ["the first visit's value", *adjusted]
+    terms = np.column_stack([*indicators, np.ones(len(rows)), *covariates])
     kept, estimable = _independent_columns(terms)
     fit = _fit(sample.design, rows, terms[:, kept], values[rows])
     for column, (name, group) in enumerate(fitted.items()):
@@ -86,14 +96,14 @@ def contrasts(sample: Sample, grouping: Grouping, rows: Indices, values: Floats)
         if sample.design.columns:
             freedom = min(freedom, survey.degrees_of_freedom(sample.design, np.r_[base, group]))
         if not estimable[column]:
-            note = f"the group cannot be told apart from {' and '.join(adjusted)}"
+            note = f"the group cannot be told apart from {listed(adjusted)}"
         elif freedom < 1:
             note = "the design leaves no degrees of freedom"
         elif not (np.ptp(values[group]) or np.ptp(values[base])) or not fit.residual_sd:
             note = "the measure does not vary within the groups"
         else:
             done = _tested(found[name], fit, kept.index(column), freedom)
-            found[name] = replace(done, adjusted_for=" and ".join(adjusted) or "nothing")
+            found[name] = replace(done, adjusted_for=listed(adjusted) if adjusted else "nothing")
             note = remark
         found[name] = replace(found[name], note=note)
     return list(found.values())
@@ -140,12 +150,14 @@ def _reason_not_to_fit(sample: Sample, group: Indices, base: Indices, adjusted: 
     return ""
 
 
-def _covariates(sample: Sample, rows: Indices, adjusted: list[str]) -> list[Floats]:
+def _covariates(sample: Sample, rows: Indices, adjusted: list[str], *, bends: bool) -> list[Floats]:
     found = [(sample.sex[rows] == "male").astype(np.float64)] if "sex" in adjusted else []
     ages = sample.age_years[rows]
     if "age" not in adjusted or not np.ptp(ages):
         return found
     ages = (ages - ages.min()) / np.ptp(ages)
+    if not bends:
+        return [*found, ages]
     percents = next((at for fewest, at in _KNOTS_PERCENT.items() if len(rows) >= fewest), (50,))
     *knots, last = np.unique(np.percentile(ages, percents))
     cubics = [

@@ -8,13 +8,10 @@ import pandas as pd
 
 from actinorm.cohort.statistics import survey
 from actinorm.cohort.statistics.inclusion_and_groups import Sample, number_column
-from actinorm.cohort.statistics.survey import Estimate, Indices
-from actinorm.core.arrays import Floats
+from actinorm.cohort.statistics.survey import Estimate
 from actinorm.measures.dictionary import DOMAINS, domain_of
 from actinorm.norms.comparing.verdict import lead_rank
 from actinorm.norms.reference import Reference
-from actinorm.norms.standard_normal import score_of
-from actinorm.norms.z_scale import z_scale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +49,7 @@ def domain_means(
     keys = [(name, metric) for name, metric in groups if name in by_name]
     keys.sort(key=lambda key: (by_name[key[0]].about.provisional, lead_rank(key[1])))
     rows, z = scores["row"].to_numpy(np.intp), number_column(scores, "z")
+    beyond = scores["beyond"].to_numpy(bool)
     for domain in DOMAINS:
         led = np.zeros(len(sample.subjects), bool)
         for name, metric in (key for key in keys if domain_of(key[1]) == domain):
@@ -65,22 +63,7 @@ def domain_means(
                         metric=metric,
                         people=len(places),
                         z=survey.mean(sample.design, rows[places], z[places]),
-                        bounded_share=_bounded_share(
-                            sample, by_name[name], metric, rows[places], z[places]
-                        ),
+                        bounded_share=float(np.mean(np.sign(z[places]) * beyond[places])),
                     )
                 )
     return found
-
-
-def _bounded_share(
-    sample: Sample, reference: Reference, metric: str, rows: Indices, z: Floats
-) -> float:
-    net = 0
-    for sex, age_years, one in zip(sample.sex[rows], sample.age_years[rows], z, strict=True):
-        centiles = reference.centiles.get((metric, str(sex)))
-        if centiles and (scale := z_scale(centiles, age_years)):
-            # A stored z has three decimals.
-            net += int(one > score_of(scale.at_age.last_percent / 100) - 1e-3)
-            net -= int(one < score_of(scale.at_age.first_percent / 100) + 1e-3)
-    return net / len(rows)

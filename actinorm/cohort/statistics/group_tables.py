@@ -1,6 +1,8 @@
 """The tables behind a cohort's report: means by group, and adjusted differences."""
 
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ from actinorm.cohort.statistics.inclusion_and_groups import (
     headline_measures,
     sample_of,
 )
+from actinorm.measures.metrics import Metric
 from actinorm.norms.fitting.survey_weights import quantiles
 
 MEASURE_COLUMNS = ("metric", "unit", "site", "count_unit", "cutpoints")
@@ -48,26 +51,28 @@ class GroupStatistics:
 
 
 def group_statistics(
-    subjects: pd.DataFrame, group: str | None, baseline: str | None = None
+    subjects: pd.DataFrame,
+    group: str | None,
+    baseline: str | None = None,
+    more: Mapping[str, Metric] | None = None,
 ) -> GroupStatistics:
     sample = sample_of(subjects)
-    by, measures = groupings(sample, group, baseline), headline_measures(sample)
+    by, measures = groupings(sample, group, baseline), headline_measures(sample, more or {})
     return GroupStatistics(
         sample=sample,
         groupings=by,
         measures=measures,
-        means=_means(sample, by, measures),
-        differences=_differences(sample, by, measures),
+        means=means_of(sample, by, [*_traits(sample), *measures]),
+        differences=differences_of(sample, by, measures),
     )
 
 
-def _means(sample: Sample, by: list[Grouping], measures: list[Measure]) -> pd.DataFrame:
-    """Age, BMI and each headline measure among the included people, under the survey's design.
+def means_of(sample: Sample, by: list[Grouping], described: list[Measure]) -> pd.DataFrame:
+    """Each measure among the included people, under the survey's design.
 
     Rows with an empty `grouping` are for everyone. Sites, count units and cut-points are never
     pooled. `people` is unweighted, and intervals are 95%.
     """
-    described = [*_traits(sample), *measures]
     lines = [("", "", *_described(sample, one, one.rows)) for one in described]
     lines += [
         (grouping.column, name, *_described(sample, one, rows))
@@ -79,7 +84,7 @@ def _means(sample: Sample, by: list[Grouping], measures: list[Measure]) -> pd.Da
     return pd.DataFrame(lines, columns=list(MEAN_COLUMNS))
 
 
-def _differences(sample: Sample, by: list[Grouping], measures: list[Measure]) -> pd.DataFrame:
+def differences_of(sample: Sample, by: list[Grouping], measures: list[Measure]) -> pd.DataFrame:
     """Each group minus the baseline group on each headline measure, adjusted for age and sex.
 
     `q` is Benjamini and Hochberg's, over all the rows of a grouping. Where no model can be fitted,
@@ -94,7 +99,9 @@ def _differences(sample: Sample, by: list[Grouping], measures: list[Measure]) ->
         found = [
             (measure, contrast)
             for measure in compared
-            for contrast in contrasts(sample, grouping, measure.rows, measure.values)
+            for contrast in contrasts(
+                sample, grouping, measure.rows, measure.values, measure.before
+            )
         ]
         all_q = false_discovery_q(np.array([one.p for _, one in found]))
         baseline = baseline_of(grouping)
@@ -114,7 +121,7 @@ def _traits(sample: Sample) -> list[Measure]:
     for name, unit in _TRAITS.items():
         values = sample.numbers(name)
         if len(rows := sample.included[np.isfinite(values[sample.included])]):
-            any_device = {"site": "", "count_unit": "", "cutpoints": ""}
+            any_device: dict[str, Any] = {"site": "", "count_unit": "", "cutpoints": ""}
             found.append(Measure(metric=name, unit=unit, rows=rows, values=values, **any_device))
     return found
 

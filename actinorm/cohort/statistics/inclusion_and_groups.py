@@ -1,7 +1,7 @@
 """Which people enter a cohort's statistics, in which groups, and whose values may be pooled."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from actinorm.cohort.statistics.survey import Design, Indices, design_of
 from actinorm.core.arrays import Floats
 from actinorm.core.records import ACTIGRAPH
 from actinorm.measures.ggir.metrics import ENMO_UNIT, GGIR_HEADLINES, GGIR_METRICS
-from actinorm.measures.metrics import HEADLINES, METRICS
+from actinorm.measures.metrics import HEADLINES, METRICS, Metric
 
 Texts = NDArray[np.object_]
 BMI_COLUMN = "bmi_group"
@@ -60,7 +60,10 @@ class Grouping:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measure:
-    """A metric among the people, `rows`, who can be pooled. `values` covers the whole sample."""
+    """A metric among the people, `rows`, who can be pooled. `values` covers the whole sample.
+
+    If `values` are changes since the first visit, `before` has the values at that visit.
+    """
 
     metric: str
     unit: str
@@ -69,6 +72,7 @@ class Measure:
     cutpoints: str
     rows: Indices
     values: Floats
+    before: Floats | None = None
 
 
 def text_column(table: pd.DataFrame, column: str) -> Texts:
@@ -130,15 +134,16 @@ def included_by(sample: Sample, columns: list[str]) -> list[tuple[tuple[str, ...
     return [(key, np.array(parts[key], dtype=np.intp)) for key in sorted(parts)]
 
 
-def headline_measures(sample: Sample) -> list[Measure]:
+def headline_measures(sample: Sample, more: Mapping[str, Metric]) -> list[Measure]:
     """One for each headline metric, site, count unit and, where they matter, cut-points."""
     by_device = [((*key, ""), rows) for key, rows in included_by(sample, ["site", "count_unit"])]
     by_cut_points = included_by(sample, ["site", "count_unit", "cutpoints"])
     found = []
     ggir = ENMO_UNIT in sample.text("count_unit")
     headlines, definitions = (GGIR_HEADLINES, GGIR_METRICS) if ggir else (HEADLINES, METRICS)
-    for metric in ("valid_days", *headlines):
-        values, definition = sample.numbers(metric), definitions[metric]
+    named = {metric: definitions[metric] for metric in ("valid_days", *headlines)}
+    for metric, definition in {**named, **more}.items():
+        values = sample.numbers(metric)
         for (site, unit, cutpoints), rows in by_cut_points if definition.levels else by_device:
             if len(known := rows[np.isfinite(values[rows])]):
                 found.append(

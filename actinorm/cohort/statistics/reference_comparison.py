@@ -14,7 +14,7 @@ from actinorm.norms.centiles import FLAGS, Centiles
 from actinorm.norms.fitting.survey_weights import quantiles
 from actinorm.norms.reference import Reference
 
-SCORE_COLUMNS = ["id", "reference", "metric", "value", "z", "flag"]
+SCORE_COLUMNS = ["id", "reference", "metric", "value", "z", "flag", "beyond"]
 # The reference at each age and sex is represented by a thousand equally likely values.
 _GRID_PERCENT = (np.arange(1_000) + 0.5) / 10
 

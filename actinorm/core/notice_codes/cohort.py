@@ -19,11 +19,26 @@ WARNINGS = {
         "Rows {rows} name the same file, so that recording is counted more than once. In all, "
         "{repeats:,} {repeats:row repeats/rows repeat} a file."
     ),
-    "group-spelling-merged": (
-        "In the column {column}, {spelling!r} was taken to be the group {group!r}."
-    ),
+    "group-spelling-merged": ("In the column {column}, {spelling!r} was taken to be {group!r}."),
     "group-maybe-misspelt": _ONE_PERSON + " Did you mean {similar!r}?",
     "group-maybe-missing": _ONE_PERSON + " If the person has no group, leave the cell empty.",
+    "group-changes": (
+        "The column {column} differs between the visits of {people:,} {people:person/people}, such "
+        "as {example!r}. The change by group uses each person's group at the first visit."
+    ),
+    "visits-not-linked": (
+        "The manifest has {visits:,} visits, but no id has more than one. Every row therefore "
+        "counts as another person. If some rows are one person's, give them the same id."
+    ),
+    "visits-out-of-order": (
+        "The visits are taken in the order {order}. The recordings of {people:,} "
+        "{people:person/people}, such as {example!r}, began in another order. Check their files "
+        "and clocks, or give the order with `visits=...`."
+    ),
+    "visits-same-age": (
+        "{people:,} {people:person has/people have} the same age at visits that are over a year "
+        "apart, such as {example!r}. Give the age at each visit, or the date of birth."
+    ),
     "group-cells-empty": (
         "The column {column} is empty for {people:,} {people:person/people}, who "
         "{people:is/are} therefore in no group."

@@ -6,6 +6,10 @@ _SCALED = (
     "{minutes:,} {minutes:minute was/minutes were} only partly recorded. The counts of such a "
     "minute are scaled up from the part that was recorded."
 )
+_UNRECORDED = (
+    "{unrecorded_s:duration} went unrecorded on {days} of the {valid_days} valid "
+    "{valid_days:day/days}. Daily totals are too low if the person was up at those times."
+)
 _NO_RHYTHM = "The 24-hour rhythm was not computed, because "
 _NO_IS_OR_IV = "Interdaily stability and intradaily variability were not computed, because "
 _NO_SRI = "The sleep regularity index was not computed, because "
@@ -28,6 +32,10 @@ NOTES = {
         "Do not compare these minutes with minutes at the hip, or with a guideline."
     ),
     "minutes-scaled-up": _SCALED,
+    "unworn-time-filled": (
+        "On average, {filled_min:.0f} minutes of wear a day were filled in from the same clock "
+        "time on the other valid days."
+    ),
     "rest-not-found": "No rest interval was found in the recording.",
     "descriptors-epochs-too-long": (
         "The recording has {stored_epoch_s} s epochs, so it has no descriptors at {epochs_s} s."
@@ -132,8 +140,15 @@ WARNINGS = {
         "required."
     ),
     "days-partly-unrecorded": (
-        "{unrecorded_s:duration} went unrecorded on {days} of the {valid_days} valid "
-        "{valid_days:day/days}. Daily totals are too low if the person was up at those times."
+        _UNRECORDED + " `fill_unworn=True` fills that time from the person's other days."
+    ),
+    "days-cannot-be-filled": _UNRECORDED + " No other valid day has those times to fill them from.",
+    "window-never-recorded": (
+        "No valid day recorded the whole of the window {window}, so the window has no means."
+    ),
+    "window-mostly-unworn": (
+        "The device was worn for under half of the window {window} on {days} of its {used_days} "
+        "{used_days:day/days}. The window's totals are too low if the person was up at those times."
     ),
     "sensor-faulty": (
         "The sensor seems faulty: {days} valid {days:day has/days have} over {minutes} minutes of "

@@ -18,6 +18,10 @@ _WITHIN_A_WEEK = (
 _ROWS_WITHOUT_RESULT = "{rows:,} {rows:row has/rows have} no result, because "
 
 NOTES = {
+    "reference-fills-unrecorded": (
+        "For {reference}, only unrecorded time was filled in. Non-wear was left as it is, because "
+        "that of the reference's people was not filled."
+    ),
     # Comparing a recording. Every code that starts with "reference-not-used" means just that.
     "reference-not-used": "The {reference} reference was not used, because {cause}.",
     "reference-not-used-age": (
@@ -61,7 +65,8 @@ NOTES = {
         "reference. The command `actinorm reference show` prints that protocol."
     ),
     "scores-people-excluded": (
-        "{people:,} {people:person was/people were} left out, because the cohort excludes them."
+        "{people:,} {people:row was/rows were} left out, as excluded by the cohort or as a later "
+        "visit of someone who is already counted."
     ),
     "scores-few-days": (
         "{rows:,} {rows:row has/rows have} fewer than the {needed_days} valid days that the "

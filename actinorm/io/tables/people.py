@@ -41,7 +41,7 @@ _ROLES = {
 }
 # A row of units is joined to the header, but our metrics' names already say theirs.
 _METRIC_AND_UNIT = re.compile(r"^(\w+_min(?= min)|\w*(?:counts|cpm)\w*(?= c)) [\w/]+$")
-_ALWAYS_TEXT = ("file", "site", "tz", "row", "")
+_ALWAYS_TEXT = ("file", "site", "tz", "row", "visit", "")
 _DECLARE_SEX = 'say what they mean, like `sex_codes="1=male,2=female"`'
 
 

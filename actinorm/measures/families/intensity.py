@@ -1,7 +1,5 @@
 """Each day's minutes per level, bouts, breaks, transitions and energy."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,13 +8,11 @@ from actinorm.core.person import ADULT_YEARS
 from actinorm.core.records import ACTIGRAPH
 from actinorm.core.runs import long_runs, marked, runs
 from actinorm.measures.apply_protocol import Scored
+from actinorm.measures.day_totals import ByDay
 from actinorm.measures.protocol import Bouts
 from actinorm.scoring.cut_points import LEVELS, MODERATE, NO_LEVEL, SEDENTARY, CutPoints
 from actinorm.scoring.mets import mets
 from actinorm.signals.epoch_sums import block_sums, resum
-
-# Sums a value per minute into a value per day.
-ByDay = Callable[[Floats | Flags], Floats]
 
 
 def counted(scored: Scored) -> Flags:

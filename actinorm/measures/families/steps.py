@@ -1,7 +1,6 @@
 """Steps a day, walking bouts and cadence, from the steps channel."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +57,17 @@ def steps_by_day(epochs: Epochs, edges_min: NDArray[np.int64]) -> dict[str, Floa
     Peak cadence is that of Tudor-Locke et al. (2012, J Phys Act Health 9:1125).
     """
     require_enough_samples(epochs)
+    minutes, values = summed(epochs, "steps", 60), step_totals(epochs, edges_min)
+    walking_min = np.where(values["walking_min"] > 0, values["walking_min"], np.nan)
+    values["walking_cadence"] = values.pop("walking_steps") / walking_min
+    for peak in PEAK_MINUTES:
+        values[f"peak_{peak}_min_cadence"] = mean_of_highest(minutes, edges_min, peak)
+    unrecorded = minutes_per_day(~np.isnan(minutes), edges_min) == 0
+    return {name: np.where(unrecorded, np.nan, one) for name, one in values.items()}
+
+
+def step_totals(epochs: Epochs, edges_min: NDArray[np.int64]) -> dict[str, Floats]:
+    """What adds up over time, for each span between these minutes."""
     first_s, duration_s, steps = walking_bouts(epochs.event_times_s["steps"])
     # Time and steps in bouts so far, so that a bout over midnight is shared between its days.
     corners_s = np.append(0, np.column_stack([first_s, first_s + duration_s]))
@@ -67,19 +77,13 @@ def steps_by_day(epochs: Epochs, edges_min: NDArray[np.int64]) -> dict[str, Floa
         at_edges = np.interp(60 * edges_min, np.maximum.accumulate(corners_s), so_far)
         return np.asarray(np.diff(at_edges))
 
-    walking_min = within(duration_s) / 60
-    minutes = summed(epochs, "steps", 60)
-    days = [minutes[a:b] for a, b in pairwise(edges_min.clip(0))]
-    values = {
-        "steps_per_day": np.array([np.nansum(day) for day in days]),
-        "walking_min": walking_min,
+    steps_so_far = np.append(0, np.nancumsum(summed(epochs, "steps", 60)))
+    return {
+        "steps_per_day": np.diff(steps_so_far[edges_min.clip(0, len(steps_so_far) - 1)]),
+        "walking_min": within(duration_s) / 60,
         "walking_bouts": np.diff(np.searchsorted(first_s, 60 * edges_min)).astype(np.float64),
-        "walking_cadence": within(steps) / np.where(walking_min > 0, walking_min, np.nan),
+        "walking_steps": within(steps),
     }
-    for peak in PEAK_MINUTES:
-        values[f"peak_{peak}_min_cadence"] = mean_of_highest(minutes, edges_min, peak)
-    unrecorded = [np.isnan(day).all() for day in days]
-    return {name: np.where(unrecorded, np.nan, one) for name, one in values.items()}
 
 
 def time_by_day(epochs: Epochs) -> tuple[NDArray[np.int64], Floats, NDArray[np.intp]]:

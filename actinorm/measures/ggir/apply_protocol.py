@@ -12,6 +12,7 @@ from actinorm.core.limits import DAY_S
 from actinorm.core.notices import Notice, about
 from actinorm.core.person import conflict
 from actinorm.core.records import Epochs, Metadata, Recording
+from actinorm.core.runs import marked
 from actinorm.measures.apply_protocol import request_for
 from actinorm.measures.ggir.protocol import GgirProtocol
 from actinorm.scoring.ggir import invalid_blocks
@@ -53,6 +54,11 @@ class GgirScored:
     def invalid_for_sleep(self) -> Flags:
         """A table may lack the angle where it has ENMO."""
         return self.invalid | np.isnan(self.epochs.channels["angle_z_deg"])
+
+    @property
+    def in_sleep_periods(self) -> Flags:
+        periods = np.array([one.period for one in self.nights if one.bouts], np.intp).reshape(-1, 2)
+        return marked(periods[:, 0], periods[:, 1], len(self.missing))
 
     @property
     def per_minute(self) -> int:

@@ -4,10 +4,9 @@ A name that the protocol of counts also has measures the same thing, by GGIR's m
 """
 
 from dataclasses import replace
-from typing import Literal
 
 from actinorm.measures.ggir.activity import BOUT_MINUTES, MX_MINUTES, WINDOW_HOURS
-from actinorm.measures.metrics import MIMS, STEPS, WEAR, Metric
+from actinorm.measures.metrics import MIMS, STEPS, WEAR, Metric, Scope
 
 # What a cohort's table of people has in place of a unit of counts.
 ENMO_UNIT = "enmo-mg"
@@ -113,7 +112,7 @@ GGIR_HEADLINES = (
 )  # fmt: skip
 
 
-def ggir_metrics_of(scope: Literal["day", "recording"], *, steps: bool, mims: bool) -> list[str]:
+def ggir_metrics_of(scope: Scope, *, steps: bool, mims: bool) -> list[str]:
     """The names in a table of days, or of whole recordings."""
     wanted = _OWN | (STEPS if steps else {}) | (MIMS if mims else {})
     return [name for name, metric in wanted.items() if metric.scope in (scope, "both")]

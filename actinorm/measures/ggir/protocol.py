@@ -61,6 +61,10 @@ def ggir_protocol(settings: Mapping[str, Any], stored_site: str | None) -> GgirP
         fewest_valid_days=given.pop("valid_days", GgirProtocol.fewest_valid_days),
         bounds_mg=_bounds_mg(given.pop("cutpoints", None)),
     )
+    if given.get("fill_unworn"):
+        raise OptionError(
+            "fill_unworn", "GGIR's protocol already fills unworn time in ENMO", "leave it out"
+        )
     for name, value in given.items():
         if value is not False:
             raise OptionError(

@@ -10,12 +10,17 @@ from actinorm.core.arrays import Flags, Floats
 from actinorm.core.limits import DAY_S
 from actinorm.core.notices import Notice
 from actinorm.core.records import Epochs
+from actinorm.measures.clock_minutes import wall_minutes
+from actinorm.measures.day_parts import DayParts, Window
+from actinorm.measures.day_totals import window_minutes, window_totals
 from actinorm.measures.families import mims
-from actinorm.measures.families.steps import steps_by_day
+from actinorm.measures.families.intensity import ratio
+from actinorm.measures.families.parts import measure_parts
+from actinorm.measures.families.steps import steps_by_day, summed
 from actinorm.measures.ggir import activity, regularity
 from actinorm.measures.ggir.apply_protocol import GgirScored
 from actinorm.measures.metrics import TIME_METRICS
-from actinorm.scoring.days import day_edges, day_labels, valid_day_warnings
+from actinorm.scoring.days import DAY_MIN, day_edges, day_labels, valid_day_warnings
 from actinorm.scoring.ggir.imputation import average_day, in_rows, known_means
 from actinorm.scoring.ggir.nights import Night
 from actinorm.signals.ggir.channel import EPOCH_S
@@ -64,7 +69,7 @@ def calendar_of(scored: GgirScored) -> Calendar:
     return Calendar(day, second // epoch_s, DAY_S // epoch_s)
 
 
-def summarize_like_ggir(scored: GgirScored) -> GgirSummary:
+def summarize_like_ggir(scored: GgirScored, parts: DayParts | None = None) -> GgirSummary:
     calendar, protocol = calendar_of(scored), scored.protocol
     states = (np.ones(len(scored.missing), bool), ~scored.invalid, scored.non_wear, scored.missing)
     by_day = {
@@ -89,6 +94,10 @@ def summarize_like_ggir(scored: GgirScored) -> GgirSummary:
         later = np.where(daily < 12, daily + 24, daily) if name in _OF_THE_NIGHT else daily
         values[name] = float(known_means(later[valid]))
         values[name] = values[name] % 24 if name.endswith("_onset_h") else values[name]
+    if parts:
+        in_windows = [_in_window(scored, calendar, window) for window in parts.windows]
+        means, of_windows, of_parts = measure_parts(parts, scored.start, valid, by_day, in_windows)
+        by_day, values, warnings = by_day | of_windows, values | means, warnings + of_parts
     if scored.inactive is not None:
         of_nights, usual = _sleep(scored, scored.inactive, calendar, days)
         by_day, values = by_day | of_nights, values | usual
@@ -130,6 +139,31 @@ def _activity_by_day(
         for name, value in activity.measure_day(day_mg, scored.protocol.bounds_mg[1]).items():
             by_day.setdefault(name, np.full(len(valid), np.nan))[day] = value
     return by_day, zeros * scored.epochs.epoch_s
+
+
+def _in_window(scored: GgirScored, calendar: Calendar, window: Window) -> dict[str, Floats]:
+    """Each day's values, from the imputed ENMO as those of the whole day are."""
+    days, per_minute = int(calendar.day[-1]) + 1, scored.per_minute
+    span = window_minutes(window, calendar.day * DAY_MIN + calendar.place // per_minute)
+
+    def minutes(per_epoch: Floats | Flags) -> Floats:
+        return window_totals(per_epoch, *span, days) / per_minute
+
+    found = {
+        "known_min": minutes(np.ones(len(scored.missing))),
+        "wear_min": minutes(~scored.invalid),
+    }
+    if (enmo_mg := scored.imputed.get("enmo_mg")) is not None:
+        found["known_min"] = minutes(~np.isnan(enmo_mg))
+        total_mg = minutes(np.nan_to_num(enmo_mg))
+        found["average_acceleration_mg"] = ratio(total_mg, found["known_min"])
+        found["mvpa_min"] = minutes(enmo_mg >= scored.protocol.bounds_mg[1])
+    if scored.others and scored.others.start and "steps" in scored.others.channels:
+        steps, start = np.nan_to_num(summed(scored.others, "steps", 60)), scored.others.start
+        earlier_min = DAY_MIN * (scored.start.date() - start.date()).days
+        of_steps = window_minutes(window, wall_minutes(start, len(steps)) - earlier_min)
+        found["steps_per_day"] = window_totals(steps, *of_steps, days)
+    return found
 
 
 def _of_whole_recording(scored: GgirScored, per_day: int) -> dict[str, float]:

@@ -9,12 +9,13 @@ from actinorm.core import clock
 from actinorm.core.arrays import Flags, Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice, about, with_notices
-from actinorm.core.runs import marked
+from actinorm.measures.day_parts import DayParts, part_metrics
 from actinorm.measures.families.sleep import INTERVAL_COLUMNS
 from actinorm.measures.ggir.apply_protocol import GgirScored
 from actinorm.measures.ggir.metrics import GGIR_METRICS, ggir_metrics_of
 from actinorm.measures.ggir.protocol import LEVELS
 from actinorm.measures.ggir.summary import night_measures, summarize_like_ggir
+from actinorm.measures.metrics import Scope
 from actinorm.measures.tables import metrics_by_day, metrics_table
 from actinorm.scoring.ggir.imputation import in_rows
 from actinorm.scoring.ggir.nights import Night
@@ -37,10 +38,7 @@ def minutes_table(scored: GgirScored) -> pd.DataFrame:
     table["wear"] = np.where(missing, np.nan, worn)
     table["asleep"] = table["rest"] = np.nan
     if scored.inactive is not None:
-        periods = np.array([one.period for one in scored.nights if one.bouts], np.intp).reshape(
-            -1, 2
-        )
-        resting = marked(periods[:, 0], periods[:, 1], len(scored.inactive))
+        resting = scored.in_sleep_periods
         for name, flags in (
             ("asleep", scored.inactive & resting & ~scored.invalid_for_sleep),
             ("rest", resting),
@@ -98,10 +96,14 @@ def _night_row(scored: GgirScored, night: Night) -> dict[str, float]:
     }
 
 
-def summary_table(scored: GgirScored, *, by_day: bool, steps: bool) -> pd.DataFrame:
-    summary, mims = summarize_like_ggir(scored), "mims" in scored.epochs.channels
-    names = ggir_metrics_of("day" if by_day else "recording", steps=steps, mims=mims)
-    units = {name: GGIR_METRICS[name].unit for name in names}
+def summary_table(
+    scored: GgirScored, parts: DayParts, *, by_day: bool, steps: bool
+) -> pd.DataFrame:
+    summary, mims = summarize_like_ggir(scored, parts), "mims" in scored.epochs.channels
+    scope: Scope = "day" if by_day else "recording"
+    metrics = {name: GGIR_METRICS[name] for name in ggir_metrics_of(scope, steps=steps, mims=mims)}
+    metrics |= part_metrics(parts, scope, GGIR_METRICS, steps=steps, fill=False)
+    units = {name: metric.unit for name, metric in metrics.items()}
     if by_day:
         table = metrics_by_day(units, summary.days, summary.by_day)
     else:

@@ -34,7 +34,7 @@ _Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class _Visit:
+class Visit:
     """One recording in one reference. `placed` has the row of each metric that has centiles."""
 
     person: Person
@@ -69,12 +69,12 @@ def changes_between(
     before: PersonResults, after: PersonResults, apart_days: float | None
 ) -> Changes:
     later = {one.reference: _by_metric(one, after.person) for one in after.placements}
-    records = []
-    for placement in before.placements:
-        first, second = _by_metric(placement, before.person), later.get(placement.reference)
-        if second is not None:
-            shared = [metric for metric in first.placed if metric in second.placed]
-            records += [_change(placement.reference, metric, first, second) for metric in shared]
+    records = [
+        row
+        for one in before.placements
+        if one.reference in later
+        for row in changes_in(one.reference, _by_metric(one, before.person), later[one.reference])
+    ]
     if not records:
         raise MismatchError(
             after.metadata.source,
@@ -84,11 +84,16 @@ def changes_between(
     return Changes(before=before, after=after, apart_days=apart_days, records=records)
 
 
-def _by_metric(placement: Placement, person: Person) -> _Visit:
-    return _Visit(person, {row["metric"]: row for row in placement.records if "percentile" in row})
+def changes_in(reference: Reference, before: Visit, after: Visit) -> list[_Row]:
+    shared = [metric for metric in before.placed if metric in after.placed]
+    return [_change(reference, metric, before, after) for metric in shared]
 
 
-def _difference_z(reference: Reference, metric: str, before: _Visit, after: _Visit) -> float:
+def _by_metric(placement: Placement, person: Person) -> Visit:
+    return Visit(person, {row["metric"]: row for row in placement.records if "percentile" in row})
+
+
+def _difference_z(reference: Reference, metric: str, before: Visit, after: Visit) -> float:
     """Each value is scored at its own age, so ordinary ageing is no change."""
     centiles = reference.centiles[metric, before.person.sex]
     values = centiles.on_axis(np.array([one.placed[metric]["value"] for one in (before, after)]))
@@ -105,14 +110,14 @@ def _difference_z(reference: Reference, metric: str, before: _Visit, after: _Vis
     return z_after - z_before
 
 
-def _whole_index(reference: Reference, visit: _Visit) -> Floats:
+def _whole_index(reference: Reference, visit: Visit) -> Floats:
     """The index with its parts not held at the usual furthest z."""
     parts = {part: np.array([visit.placed[part]["value"]]) for part in reference.index_parts}
     person = visit.person
     return index_values(reference.centiles, parts, person.sex, person.age_years, _FURTHEST_Z)
 
 
-def _change(reference: Reference, metric: str, before: _Visit, after: _Visit) -> _Row:
+def _change(reference: Reference, metric: str, before: Visit, after: Visit) -> _Row:
     first, second = before.placed[metric], after.placed[metric]
     change_z, flag = math.nan, None
     if (variation := reference.variation(metric)) and first["days"] and second["days"]:

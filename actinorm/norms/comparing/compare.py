@@ -46,13 +46,14 @@ def compare_one(
     central_percent: float,
     *,
     all_needed: bool,
+    fill: bool = False,
 ) -> PersonResults:
     """Compare one person with each reference. The result has all notices since the file was opened.
 
     A reference that does not suit raises a MismatchError if `all_needed`, or if no reference suits.
     Otherwise the result has a note that the reference was not used.
     """
-    measurer = Measurer(decoded, person.age_years)
+    measurer = Measurer(decoded, person.age_years, fill=fill)
     results, notices = [], list(_site_doubts(decoded, person))
     refusals: dict[Reference, MismatchError] = {}
     for reference in references:

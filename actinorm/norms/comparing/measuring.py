@@ -62,16 +62,22 @@ def needs_of(recording: Recording, references: Iterable[Reference]) -> Needs:
 
 
 class Measurer:
-    """Measures one recording for many references. Those that share a protocol share the work."""
+    """Measures one recording for many references. Those that share a protocol share the work.
 
-    def __init__(self, decoded: Decoded, age_years: float | None) -> None:
-        self._decoded, self._age_years = decoded, age_years
+    With `fill`, unrecorded time is filled in, which makes a part of a day like the reference's
+    whole days. Unworn time is filled only if the reference's people had theirs filled.
+    """
+
+    def __init__(self, decoded: Decoded, age_years: float | None, *, fill: bool = False) -> None:
+        self._decoded, self._age_years, self._fill = decoded, age_years, fill
         self._by_protocol: dict[Protocol, ByCounts] = {}
 
     def measure(self, protocol: Protocol | GgirProtocol, metrics: Collection[str]) -> Measured:
         """Costly families of metrics are computed only if `metrics` has one of them."""
         if isinstance(protocol, GgirProtocol):
             return _by_ggir(self._decoded.like_ggir(protocol), metrics)
+        if self._fill and protocol.fill == "none":
+            protocol = replace(protocol, fill="unrecorded")
         if protocol not in self._by_protocol:
             scored = score(self._decoded.epochs, protocol, self._age_years)
             summary = summarize_scored(scored, steps=True)

@@ -102,6 +102,8 @@ def _of_counts(measured: ByCounts, reference: Reference, person: Person) -> Iter
         has_daily_metrics = any(metric in METRICS for metric, _ in reference.centiles)
         if has_daily_metrics and (warning := unrecorded_warning(days)):
             yield warning
+    if protocol != reference.protocol and summary.values.get("filled_min", 0) > 0:
+        yield Notice("reference-fills-unrecorded", reference=name)
     wear = reference.centiles.get(("wear_min", person.sex))
     if wear and summary.values["wear_min"] >= _WORN_IN_BED_MIN > wear.median(person.age_years):
         yield Notice(

@@ -101,8 +101,8 @@ def score_table(
     """The table as read, what `summarize` makes of each metric's scores, and the notices.
 
     The scores are made and summarized one metric at a time, to save memory on a long table.
-    `only_included` leaves out the people whom a cohort's table marks as excluded. `with_index`
-    adds the activity index, if all of its parts are scored.
+    `only_included` leaves out the people whom a cohort's table marks as excluded, and takes one
+    visit of each. `with_index` adds the activity index, if all of its parts are scored.
     """
     measures, used, names = _read(table, reference, metrics, sex_codes, only_included)
     people, name = measures.people, reference.about.name
@@ -158,6 +158,7 @@ def _read(
     measures = read_measures_table(table, sex_codes=sex_codes, only=only)
     people = measures.people
     used = measures.included() if only_included else np.ones(people.rows, dtype=bool)
+    used &= ~measures.later_visits(used) if only_included else True
     table_site = measures.site_of(used)
     if site and table_site not in (None, site):
         raise MismatchError(

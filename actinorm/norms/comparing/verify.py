@@ -33,7 +33,6 @@ def verification_table(
     measures, verdicts, notices = score_table(
         table, reference, metrics, sex_codes, 95, summarize=_judge, only_included=True
     )
-    measures.require_distinct_people()
     result = pd.DataFrame(verdicts)
     notices += _warnings(result, measures.people)
     return with_notices(result, about(measures.people.source, notices))

@@ -27,12 +27,13 @@ def with_days(
     reference: Reference,
     folder: Path,
     ids: list[str],
+    visits: list[str] | None,
     sexes: NDArray[np.str_],
     ages_years: Floats,
     weights: Floats,
 ) -> Reference:
-    """The four arrays are of the people in the fit."""
-    days, hours = (_table(folder, name, ids) for name in ("days", "profiles"))
+    """The lists and arrays are of the people in the fit. `visits` has the one visit of each."""
+    days, hours = (_table(folder, name, ids, visits) for name in ("days", "profiles"))
     by_metric = {}
     for metric in (name for name in reference.metrics if name in days):
         mark = _MARKS.get(counted_by(metric))
@@ -52,10 +53,13 @@ def with_days(
     )
 
 
-def _table(folder: Path, name: str, ids: list[str]) -> pd.DataFrame:
+def _table(folder: Path, name: str, ids: list[str], visits: list[str] | None) -> pd.DataFrame:
     try:
         table = pd.read_parquet(folder / f"{name}.parquet")
-        return table[table["id"].isin(ids)]
+        if visits is None:
+            return table[table["id"].isin(ids)]
+        fitted = table["id"].map(dict(zip(ids, visits, strict=True)))
+        return table[fitted == table["visit"].astype(str).str.removesuffix(".0")]
     except (OSError, KeyError, pa.ArrowException) as error:
         raise InputError(
             str(folder),

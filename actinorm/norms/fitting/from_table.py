@@ -68,7 +68,6 @@ def fit_table(
     only = None if wanted is None else {*wanted, "valid_days", "valid_recording"}
     measures = read_measures_table(table, sex_codes=sex_codes, weights=weights, only=only)
     source = measures.people.source
-    measures.require_distinct_people()
     columns, of_columns = _columns(measures, wanted)
     kept, left_out = _kept(measures, settings.get("valid_days") or 4)
     settings["site"] = _site(measures.site_of(kept), settings.get("site"))
@@ -155,7 +154,9 @@ def _with_extras(
         return reference
     weights = np.ones(kept.sum()) if people.weights is None else people.weights[kept]
     ids = people.ids.filter(kept).to_pylist()
-    return with_days(reference, folder, ids, sexes, ages_years, weights)
+    repeated = measures.visit_order and "visit" in people.texts
+    visits = people.texts["visit"].filter(kept).to_pylist() if repeated else None
+    return with_days(reference, folder, ids, visits, sexes, ages_years, weights)
 
 
 def _columns(
@@ -173,7 +174,9 @@ def _columns(
             people.source, "the table has no measures", "add a column of numbers for each measure"
         )
     columns, warnings = {}, []
-    if wanted is None and (texts := sorted(people.texts.keys() - {"site", "file", "tz", "row"})):
+    if wanted is None and (
+        texts := sorted(people.texts.keys() - {"site", "file", "tz", "row", "visit"})
+    ):
         warnings.append(Notice("fit-columns-not-numbers", columns=texts, shown=_few(texts)))
     for name in names:
         columns[name], of_values = possible_values(name, people.numbers[name])
@@ -221,6 +224,9 @@ def _kept(measures: MeasuresTable, fewest_valid_days: int) -> tuple[Flags, dict[
         if count := int((kept & out).sum()):
             excluded[reason] = count
         kept &= ~out
+    if (later := measures.later_visits(kept)).any():
+        excluded["a later visit of someone who is already in the fit"] = int(later.sum())
+        kept &= ~later
     if kept.sum() < FEWEST_PEOPLE:
         why = listed(f"{n:,} for {reason}" for reason, n in excluded.items()) if excluded else ""
         raise InputError(

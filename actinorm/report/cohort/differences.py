@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from actinorm.cohort.statistics.adjusted_differences import obstacle
+from actinorm.cohort.statistics.group_tables import GroupStatistics
+from actinorm.cohort.statistics.inclusion_and_groups import Grouping
 from actinorm.report import words
 from actinorm.report.cohort import formatting
 from actinorm.report.cohort.formatting import Cell
@@ -38,6 +41,29 @@ class Comparison:
     reach: int
     lines: list[Line]
     notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared:
+    """One way of grouping people. `obstacle` says why no groups can be compared."""
+
+    title: str
+    obstacle: str
+    comparisons: list[Comparison]
+    tests: int
+    discoveries: int
+
+
+def compared(statistics: GroupStatistics, grouping: Grouping) -> Compared:
+    table = statistics.differences[statistics.differences["grouping"] == grouping.column]
+    why_not = obstacle(grouping)
+    return Compared(
+        title=formatting.grouping_title(grouping.column),
+        obstacle=why_not,
+        comparisons=[] if why_not else comparisons(table),
+        tests=int(table["p"].count()),
+        discoveries=int((table["q"] < DISCOVERY_RATE).sum()),
+    )
 
 
 def comparisons(table: pd.DataFrame) -> list[Comparison]:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from actinorm.cohort.statistics.inclusion_and_groups import BMI_COLUMN
 from actinorm.core.records import ACTIGRAPH
+from actinorm.io.tables.cells import spelling
+from actinorm.measures.day_parts import WINDOW_HEADLINES
+from actinorm.measures.dictionary import NAMED
 from actinorm.measures.ggir.metrics import ENMO_UNIT
 from actinorm.report import words
 
@@ -42,7 +45,16 @@ def p_text(p: float) -> str:
 
 
 def measure_title(metric: str) -> str:
+    for name in WINDOW_HEADLINES if metric not in NAMED else ():
+        if metric.endswith(f"_{name}"):
+            return (
+                f"{words.capitalised(metric.removesuffix(f'_{name}'))}: {words.metric_title(name)}"
+            )
     return _TITLES.get(metric) or words.metric_title(metric)
+
+
+def visit_title(name: str) -> str:
+    return f"visit {name}" if spelling.is_number(name) else name
 
 
 def grouping_title(column: str) -> str:

@@ -8,15 +8,17 @@ import pandas as pd
 import pyarrow as pa
 
 from actinorm.cohort.folder import Cohort
-from actinorm.cohort.statistics import adjusted_differences, reference_comparison
+from actinorm.cohort.statistics import reference_comparison
 from actinorm.cohort.statistics.group_tables import GroupStatistics
 from actinorm.cohort.statistics.inclusion_and_groups import (
     BMI_COLUMN,
     MOST_GROUPS,
     Grouping,
     Sample,
+    text_column,
 )
-from actinorm.measures.dictionary import NAMED
+from actinorm.cohort.statistics.visits import VisitStatistics
+from actinorm.measures.dictionary import ACTIVITY_INDEX, NAMED
 from actinorm.norms.reference import best_founded_first
 from actinorm.report import words
 from actinorm.report.cohort import (
@@ -27,27 +29,33 @@ from actinorm.report.cohort import (
     reference_charts,
     reference_section,
     table_one,
+    trajectories,
 )
 from actinorm.report.cohort.answer import answer_of
+from actinorm.report.cohort.quality import quality_of
+from actinorm.report.cohort.visits_section import visits_section
 from actinorm.report.html import write_page
 
 
 @dataclass(frozen=True, kw_only=True)
 class Grouped:
-    """The tables for one way of grouping people. `obstacle` says why no groups can be compared."""
+    """The tables for one way of grouping people."""
 
     title: str
     ungrouped: int
     too_many: bool
     tables: list[table_one.Table]
-    obstacle: str
-    comparisons: list[differences.Comparison]
-    tests: int
-    discoveries: int
+    compared: differences.Compared
 
 
-def write_cohort_report(cohort: Cohort, statistics: GroupStatistics, path: Path) -> None:
-    """Write one self-contained HTML file. The same tables always give the same bytes."""
+def write_cohort_report(
+    cohort: Cohort, visits: list[VisitStatistics], strips: list[dict[str, str]], path: Path
+) -> None:
+    """Write one self-contained HTML file. The same tables always give the same bytes.
+
+    `strips` has the wear of each row of `subjects`. Most sections describe the first visit.
+    """
+    first_visit, statistics, failures = visits[0].name, visits[0].at_visit, cohort.failures
     sample, means = statistics.sample, statistics.means
     anyone = bool(len(sample.included))
     by = statistics.groupings if anyone else []
@@ -63,7 +71,11 @@ def write_cohort_report(cohort: Cohort, statistics: GroupStatistics, path: Path)
     write_page(
         "cohort.html",
         path,
-        steps=participant_flow.steps(sample, cohort.failures),
+        steps=participant_flow.steps(sample, _at_first_visit(cohort, failures)),
+        first_visit=formatting.visit_title(first_visit),
+        visits=first_visit and visits_section(visits, failures, _index_changes(cohort)),
+        most_lines=trajectories.MOST_LINES,
+        quality=quality_of(cohort.compact("subjects"), failures, strips, bool(first_visit)),
         of_manifest=[words.message(one) for one in cohort.record.get("warnings", ())],
         answer=answer_of(sample, references, scores, cohort.central_percent) if anyone else None,
         warned=warned,
@@ -93,25 +105,29 @@ def write_cohort_report(cohort: Cohort, statistics: GroupStatistics, path: Path)
 
 
 def _grouped(statistics: GroupStatistics, grouping: Grouping) -> Grouped:
-    sample, obstacle = statistics.sample, adjusted_differences.obstacle(grouping)
-    compared = statistics.differences[statistics.differences["grouping"] == grouping.column]
+    sample = statistics.sample
     return Grouped(
         title=formatting.grouping_title(grouping.column),
         ungrouped=int(np.sum(grouping.codes[sample.included] < 0)),
         too_many=len(grouping.names) > MOST_GROUPS,
         tables=table_one.tables(sample, grouping, statistics.means),
-        obstacle=obstacle,
-        comparisons=[] if obstacle else differences.comparisons(compared),
-        tests=int(compared["p"].count()),
-        discoveries=int((compared["q"] < differences.DISCOVERY_RATE).sum()),
+        compared=differences.compared(statistics, grouping),
     )
+
+
+def _at_first_visit(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+    return table[text_column(table, "visit") == cohort.visits[0]] if cohort.visits else table
+
+
+def _index_changes(cohort: Cohort) -> pd.DataFrame:
+    return cohort.compact("changes", metrics=[ACTIVITY_INDEX])
 
 
 def _included_part(cohort: Cohort, sample: Sample, name: str, columns: list[str]) -> pd.DataFrame:
     """The included people's part of a long table."""
-    lines = reference_comparison.of_included(
-        sample, cohort.compact(name, columns=columns, metrics=list(NAMED))
-    )
+    columns = [*columns, *["visit"] * bool(cohort.visits)]
+    table = _at_first_visit(cohort, cohort.compact(name, columns=columns, metrics=list(NAMED)))
+    lines = reference_comparison.of_included(sample, table)
     # Arrow would keep the memory that it needed for reading, which is several times the table.
     pa.default_memory_pool().release_unused()
     return lines

@@ -12,6 +12,12 @@ from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi, Troiano, WearRule, ZeroRun
 
 _SLEEP_RULES = {"sadeh": "Sadeh", "cole-kripke": "Cole-Kripke"}
+_FROM_OTHER_DAYS = "time was filled with the mean of the same clock time on the other valid days."
+_FILLED = {
+    "none": "",
+    "unrecorded": f" In their totals, unrecorded {_FROM_OTHER_DAYS}",
+    "unworn": f" In their totals, unworn and unrecorded {_FROM_OTHER_DAYS}",
+}
 
 
 def processing(protocol: Protocol, ages_years: Sequence[int]) -> str:
@@ -109,7 +115,7 @@ def _days(protocol: Protocol) -> str:
         f"A day ({day}) was valid with {protocol.valid_day_wear_min:,} min of wear or more"
         f"{'' if most is None else f' and at most {most} spurious minutes'}; the reference "
         f"required {words.count(protocol.fewest_valid_days, 'valid day')}. Daily measures are "
-        "means over the valid days."
+        "means over the valid days." + _FILLED[protocol.fill]
     )
 
 

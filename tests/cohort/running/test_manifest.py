@@ -2,15 +2,21 @@
 
 import csv
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import actinorm as an
-from actinorm.cohort.running.manifest import read_manifest
+from actinorm.cohort.running.manifest import open_listing
+from actinorm.cohort.running.manifest import read_manifest as read_table
 from actinorm.cohort.running.options import baseline_in
 from actinorm.cohort.running.people_list import from_folder
 from tests.builders.notices import facts
+
+
+def read_manifest(manifest, **options):
+    return read_table(*open_listing(manifest), getattr(manifest, "parent", Path()), **options)
 
 
 @pytest.fixture

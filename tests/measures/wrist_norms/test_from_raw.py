@@ -94,8 +94,9 @@ def test_counts_get_what_counts_can_give_and_one_note(raw_wrist, values):
 def test_a_cohort_decodes_twice_and_scores_as_compare_does(
     raw_wrist, raw_wrist_comparison, protocol, tmp_path
 ):
-    from actinorm.cohort.running.one_person import RunSettings, process
+    from actinorm.cohort.running.one_person import process
     from actinorm.cohort.running.people_list import ListedPerson
+    from actinorm.cohort.running.run_settings import RunSettings
 
     reads = []
     counted = replace(raw_wrist, stream=lambda: reads.append(1) or raw_wrist.stream())

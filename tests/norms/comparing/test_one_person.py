@@ -10,7 +10,7 @@ import pytest
 import actinorm as an
 from actinorm.norms.activity_index import HIP_PARTS
 from actinorm.norms.centiles import Centiles
-from actinorm.norms.comparing.change import _difference_z, _Visit
+from actinorm.norms.comparing.change import Visit, _difference_z
 from actinorm.norms.comparing.person import Person
 from actinorm.norms.fitting.centiles_by_age import PERCENTS
 from actinorm.norms.reference import About, Reference
@@ -203,7 +203,7 @@ def test_a_time_of_day_changes_by_the_shorter_way_round_the_clock():
     # The centiles run from 18:00 to 18:00, with a mean of 06:00 and an SD of 1 h.
     reference = toy({"hdcza_wake_h": replace(normal(30, 1), clock_start_h=18.0)})
     before, after = (
-        _Visit(Person(age_years=30, sex="male", site="hip"), {"hdcza_wake_h": {"value": hour}})
+        Visit(Person(age_years=30, sex="male", site="hip"), {"hdcza_wake_h": {"value": hour}})
         for hour in (17.0, 19.0)
     )
     assert _difference_z(reference, "hdcza_wake_h", before, after) == pytest.approx(2)

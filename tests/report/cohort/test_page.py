@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from actinorm.cohort.statistics import reference_comparison
 from actinorm.cohort.statistics.group_tables import group_statistics
 from actinorm.cohort.statistics.inclusion_and_groups import sample_of
+from actinorm.cohort.statistics.visits import visit_statistics
 from actinorm.report.cohort import hourly_profiles, participant_flow
 from actinorm.report.cohort.page import write_cohort_report
 from tests.report.test_browser import MARKUP, browser, opened  # noqa: F401
@@ -29,6 +30,7 @@ class Tables:
     group: str | None
     record: dict
     central_percent: float = 95
+    visits = ()
 
     def compact(self, name, *, columns=None, metrics=None):
         table = getattr(self, name)
@@ -36,7 +38,9 @@ class Tables:
         return table.astype(dict.fromkeys(texts, "category"))[columns or list(table)]
 
     def to_html(self, path):
-        write_cohort_report(self, group_statistics(self.compact("subjects"), self.group), path)
+        statistics = visit_statistics(self.compact("subjects"), [], self.group, None)
+        strips = [{"cells": "nwwr", "days": "1"}] * len(self.subjects)
+        write_cohort_report(self, statistics, strips, path)
 
 
 def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
@@ -53,6 +57,7 @@ def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
         value=values,
         z=ndtri(values.clip(1, 99) / 100),
         flag=flag,
+        beyond=(values < 1) | (values > 99),
     )
     hours = subjects[["id"]].merge(pd.DataFrame({"hour": range(24)}), how="cross")
     return Tables(
