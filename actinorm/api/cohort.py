@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from functools import partial
 from os import PathLike
@@ -19,6 +20,7 @@ from actinorm.cohort.running.visit_order import given_order, order_of_visits
 from actinorm.core.errors import OptionError
 from actinorm.core.keywords import as_list, checks_keywords, choose, given_keywords
 from actinorm.core.notices import about, at_level, issue_warnings
+from actinorm.core.threads import limited_to_one_thread
 from actinorm.core.wording import for_this_interface
 from actinorm.io.tables import DATE_ORDERS
 from actinorm.io.tables.people import SexCodes, tidy_name
@@ -195,7 +197,7 @@ def run_cohort(
         shutil.rmtree(folder / PARTS, ignore_errors=True)
     notices = people_list.notices
     if people_list.has_repeats:
-        visit_order, of_visits = order_of_visits(people_list, results, visit_order)
+        visit_order, of_visits = order_of_visits(people_list, results.at, visit_order)
         notices += about(str(people_list.manifest or "DataFrame"), of_visits)
         issue_warnings(notices, known=people_list.notices)
     record = {
@@ -215,9 +217,10 @@ def run_cohort(
         "extra_files": extra_files,
     }
     columns = columns_of(people_list, run, reports)
-    staged, strips = write_folder.stage_tables(
-        folder, people_list, results, columns, report_files, copies, record
-    )
+    with limited_to_one_thread() if jobs == 1 else nullcontext():
+        staged, strips = write_folder.stage_tables(
+            folder, people_list, results, columns, report_files, copies, record
+        )
     try:
         statistics = write_folder.stage_statistics(
             staged, window_headlines(run.parts, run.definitions)

@@ -9,6 +9,7 @@ import inspect
 import string
 import warnings
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from actinorm.core.errors import one_line
@@ -55,7 +56,7 @@ class Notice(str):
 
     def __new__(cls, code: str, /, **facts: object) -> Self:
         plain = {name: _plain(value) for name, value in facts.items()}
-        return cls._worded(_Sentence().format(CODES[code].sentence, **plain), code, "", plain)
+        return cls._worded(_sentence(CODES[code].sentence, plain), code, "", plain)
 
     @classmethod
     def _worded(cls, text: str, code: str, source: str, facts: Mapping[str, Any]) -> Self:
@@ -202,15 +203,27 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-class _Sentence(string.Formatter):
-    """Fills a sentence with facts. `notice_codes` describes the formats that this class adds."""
+def _sentence(template: str, facts: Mapping[str, Any]) -> str:
+    return "".join(
+        text + ("" if fact is None else _formatted(facts[fact], form or "", conversion))
+        for text, fact, form, conversion in _parsed(template)
+    )
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec == "duration":
-            return duration_text(value)
-        if "/" in format_spec:
-            one, _, many = format_spec.partition("/")
-            return one if (len(value) if isinstance(value, list) else value) == 1 else many
-        if isinstance(value, list):
-            return listed(format(item, format_spec) for item in value)
-        return format(value, format_spec)
+
+@cache
+def _parsed(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(string.Formatter().parse(template))
+
+
+def _formatted(value: Any, form: str, conversion: str | None) -> str:
+    """`notice_codes` describes the formats that are not Python's own."""
+    if conversion:
+        return repr(value)
+    if form == "duration":
+        return duration_text(value)
+    if "/" in form:
+        one, _, many = form.partition("/")
+        return one if (len(value) if isinstance(value, list) else value) == 1 else many
+    if isinstance(value, list):
+        return listed(format(item, form) for item in value)
+    return format(value, form)

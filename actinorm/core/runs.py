@@ -7,6 +7,8 @@ from actinorm.core.arrays import Flags
 
 # A first position, and the one after the last.
 Span = tuple[int, int]
+# With fewer spans than one in this many places, marking each is quicker than a running sum.
+_FEW_SPANS_APART = 40
 
 
 def runs(flags: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -19,6 +21,11 @@ def runs(flags: Flags) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 def marked(starts: NDArray[np.intp], stops: NDArray[np.intp], length: int) -> Flags:
     """True inside any of the spans, which may overlap: the inverse of `runs`."""
+    if len(starts) * _FEW_SPANS_APART < length:
+        flags = np.zeros(length, dtype=np.bool_)
+        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+            flags[start:stop] = True
+        return flags
     depth = np.bincount(starts, minlength=length + 1) - np.bincount(stops, minlength=length + 1)
     return np.cumsum(depth[:length]) > 0
 

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from actinorm.core.errors import InputError
 
 _EXPORT = "export the data as CSV from the program or the device that made the file"
@@ -28,7 +30,7 @@ _KINDS = (
     (rb"%PDF-", "a PDF document", _RECORDING),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture", _RECORDING),
 )
-_CONTROLS = {code: None for code in range(32) if chr(code) not in "\t\n\r\0"}
+_ANY_KIND = re.compile(b"|".join(begins for begins, _, _ in _KINDS), re.DOTALL)
 _OPENING_CHARACTERS = 2048
 
 
@@ -42,13 +44,22 @@ def refuse_binary(name: str, head: bytes, text: str, *, throughout: bool = False
     A file that a banner identifies may be damaged further on, so only its opening is judged. A
     file that nothing identifies is judged `throughout`: many binary formats open with some text.
     """
-    for begins, kind, remedy in _KINDS:
+    for begins, kind, remedy in _KINDS if _ANY_KIND.match(head) else ():
         if re.match(begins, head, re.DOTALL):
             raise InputError(name, f"the file is {kind}", remedy)
     judged = text if throughout else text[:_OPENING_CHARACTERS]
     # Small 16-bit numbers have few control codes, but many zeros and bytes beyond ASCII.
     unmarked = throughout and not head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"))
-    plain = len(re.findall(r"[ -~\t\n\r]", text[:400]))
+    plain = len(re.sub(r"[^ -~\t\n\r]+", "", text[:400]))
     foreign = unmarked and b"\0" in head[:400] and plain < 0.6 * len(text[:400])
-    if len(judged.translate(_CONTROLS)) < 0.98 * len(judged) or foreign or not judged.strip("\0"):
+    if _controls(judged) > 0.02 * len(judged) or foreign or not judged.strip("\0"):
         raise UnknownBinaryError(name, "the file is binary, and in no known format", _EXPORT)
+
+
+def _controls(text: str) -> int:
+    """How many control codes there are, apart from those that a damaged table may hold."""
+    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    controls = np.count_nonzero(codes < 32)
+    for allowed in b"\n\r\t\0":
+        controls -= np.count_nonzero(codes == allowed) if controls else 0
+    return int(controls)

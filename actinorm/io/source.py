@@ -75,6 +75,10 @@ class Source:
         A corrupt archive is refused, unless the format is `self_checking`: its records have
         checksums of their own, which tell the intact ones from the rest.
         """
+        if not self.packed and len(head := vars(self).get("head", b"")) == self.identity[0] > 0:
+            with self.file():  # The head is the whole of a small file, unless that has changed.
+                yield head
+            return
         task = f"Reading {Path(self.name).name}"
         unpacked = 0
         with self.file() as file:

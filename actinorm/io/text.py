@@ -26,6 +26,8 @@ def encoding_of(head: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if head.isascii():
+        return "utf-8"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
@@ -38,7 +40,7 @@ def decoded_head(source: Source, *, throughout: bool = False) -> str:
     """The start of a text file; its last line may be incomplete. Anything but text is refused."""
     text = source.head.decode(encoding_of(source.head), "replace").removeprefix("\ufeff")
     refuse_binary(source.name, source.head, text, throughout=throughout)
-    return line_feeds(text.encode()).decode()
+    return line_feeds(text.encode()).decode() if "\r" in text else text
 
 
 def read_lines(source: Source, notices: list[Notice]) -> list[str]:

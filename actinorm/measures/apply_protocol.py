@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -209,9 +210,8 @@ def _label_minutes(
     if worn is None:
         worn = protocol.wear.worn(judged.channel(protocol.wear.channel))
     worn = worn & ~absent
-    asleep = SLEEP_RULES[protocol.sleep](minutes.channel("axis1")) if protocol.sleep else None
     starts, stops = (
-        _detected_rest(judged, asleep, protocol) if diary is None else _diary_rest(minutes, diary)
+        _detected_rest(judged, protocol) if diary is None else _diary_rest(minutes, diary)
     )
     warnings = []
     if diary is not None and len(starts) < len(diary):
@@ -233,7 +233,7 @@ def _label_minutes(
         minutes=minutes,
         worn=worn,
         rest=rest & worn,
-        asleep=asleep,
+        score_sleep=partial(_asleep, minutes, protocol),
         intervals=intervals,
         day_edges=days,
         valid_days=valid,
@@ -255,10 +255,14 @@ def fullest_channel(counts: Counts) -> str:
     return "vm" if counts.has_channel("vm") else "axis1"
 
 
-def _detected_rest(minutes: Counts, asleep: Floats | None, protocol: Protocol) -> _Spans:
+def _asleep(minutes: Counts, protocol: Protocol) -> Floats | None:
+    return SLEEP_RULES[protocol.sleep](minutes.channel("axis1")) if protocol.sleep else None
+
+
+def _detected_rest(minutes: Counts, protocol: Protocol) -> _Spans:
     if isinstance(protocol.rest, Threshold):
         return protocol.rest.find(minutes.channel(fullest_channel(minutes)), protocol.site)
-    if protocol.rest and asleep is not None:
+    if protocol.rest and (asleep := _asleep(minutes, protocol)) is not None:
         return protocol.rest.find(asleep, minutes.channel("axis1"))
     return [], []
 

@@ -41,7 +41,9 @@ def day_totals(labels: Labels, windows: Sequence[Window], fill: Fill) -> DayTota
         firsts = edges[:-1].clip(0)
 
         def plain(per_minute: Floats | Flags) -> Floats:
-            return np.add.reduceat(per_minute, firsts, dtype=np.float64)[np.newaxis]
+            # Flags are counted several times faster as small whole numbers.
+            kind = np.uint16 if per_minute.dtype == bool else np.float64
+            return np.add.reduceat(per_minute, firsts, dtype=kind)[np.newaxis].astype(np.float64)
 
         return DayTotals(observed=plain, filled=plain, known_min=plain(recorded))
     # From here on, minutes run from the first day's start to the last day's end.

@@ -2,9 +2,10 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
 
@@ -188,8 +189,8 @@ def _wear(
     kind = _WEAR_RULES[choose("wear", name.replace("_", "-"), _WEAR_RULES)]
     if kind is Troiano and unit != ACTIGRAPH and "stop_level" not in parameters:
         notices.append(Notice("wear-rule-other-unit", unit=unit))
-    defaults = {} if has_axis1 else {"channel": "vm"}
-    return _with_parameters("wear", kind, parameters, defaults), notices
+    defaults = "" if has_axis1 else "channel=vm,"
+    return _with_parameters("wear", kind, defaults + parameters), notices
 
 
 def _rest(given: str | None) -> Threshold | TudorLocke | None:
@@ -227,12 +228,11 @@ def _cut_point_epoch_s(given: int | None, bounds: CutPoints | None, recording: R
     return epoch_s
 
 
-def _with_parameters(
-    keyword: str, kind: Any, text: str, defaults: Mapping[str, object] | None = None
-) -> Any:
+@lru_cache(maxsize=64)
+def _with_parameters(keyword: str, kind: Any, text: str) -> Any:
     """A record from `shortest_min=60,channel=vm`."""
     names = [field.name for field in fields(kind) if field.name != "rule"]
-    values = dict(defaults or {})
+    values: dict[str, object] = {}
     for pair in filter(str.strip, text.split(",")):
         name, _, value = pair.partition("=")
         name = choose(keyword, name.replace("-", "_"), names)

@@ -54,7 +54,9 @@ def site_features(minutes: Counts) -> dict[str, float]:
 
 def _features(counts: Floats) -> dict[str, float]:
     moving = np.flatnonzero(counts >= _MOVING_CPM)
-    p25, p75 = np.percentile(counts[moving], [25, 75])
+    # np.percentile gives the same, and takes as long as all the rest.
+    ordered, places = np.sort(counts[moving]), np.arange(len(moving))
+    p25, p75 = np.interp([places[-1] / 4, 3 * places[-1] / 4], places, ordered)
     apart_min = np.diff(moving)
     apart_min = apart_min[apart_min < _LOST_DAY_MIN]
     days = max(apart_min.sum() / DAY_MIN, 1)

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Real
 
 import numpy as np
@@ -71,13 +71,18 @@ class Centiles:
     def pools_ages(self) -> bool:
         return bool((np.diff(self.age_edges_years) > 1).any())
 
+    @cached_property
+    def _edges_years(self) -> list[float]:
+        """A list is searched faster than a small array."""
+        return list(self.age_edges_years.tolist())
+
     def covers(self, age_years: float) -> bool:
-        return bool(self.age_edges_years[0] <= age_years < self.age_edges_years[-1])
+        return bool(self._edges_years[0] <= age_years < self._edges_years[-1])
 
     def row_at(self, age_years: float) -> int:
         if not self.covers(age_years):
             raise ValueError(f"no centiles for age {age_years}")
-        return int(self.age_edges_years.searchsorted(age_years, side="right")) - 1
+        return bisect_right(self._edges_years, age_years) - 1
 
     def median(self, age_years: float) -> float:
         return float(self.at(age_years, [50])[0])
@@ -251,7 +256,7 @@ class CentilesAtAge:
 
 
 # Cached, because a cohort asks for the same few thousand metrics and ages again and again.
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=16_384)
 def centiles_at_age(by_age: Centiles, row: int, central_percent: float) -> CentilesAtAge | None:
     percents, centiles = by_age._knots(row)
     if not len(percents):

@@ -49,8 +49,7 @@ class Variation:
 
     def usual_level_z(self, z: float, age_years: float, days: int) -> tuple[float, float]:
         """The 90% interval of the level that these days are a sample of."""
-        sd_z = float(np.interp(age_years, self.ages_years, self.interval_sd_z))
-        margin = INTERVAL_Z * sd_z / math.sqrt(days)
+        margin = INTERVAL_Z * _interval_sd_z(self, age_years) / math.sqrt(days)
         return z - margin, z + margin
 
     def variance_z(self, age_years: float, days: int) -> float:
@@ -66,6 +65,11 @@ class Variation:
         place = float(np.interp(age_years, self.ages_years, np.arange(len(by_age))))
         younger, older = by_age[math.floor(place)], by_age[math.ceil(place)]
         return np.asarray(younger + place % 1 * (older - younger))
+
+
+@lru_cache(maxsize=8192)
+def _interval_sd_z(variation: Variation, age_years: float) -> float:
+    return float(np.interp(age_years, variation.ages_years, variation.interval_sd_z))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

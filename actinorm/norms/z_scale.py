@@ -6,13 +6,13 @@ differences of z-scores, which would be wrong if every extreme value had the sam
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from actinorm.core.arrays import Floats
 from actinorm.norms.centiles import Centiles, CentilesAtAge, centiles_at_age
-from actinorm.norms.standard_normal import scores_of
+from actinorm.norms.standard_normal import score_of, scores_of
 
 # One wild part should not decide an index, nor one wild day a variance.
 FURTHEST_Z = 6.0
@@ -44,17 +44,24 @@ class ZScale:
         z = scores_of(self.at_age.mid_ranks(values) / 100)
         for side, beyond in ((0, values < centiles[0]), (-1, values > centiles[-1])):
             if beyond.any():
-                tail = self._tail(side)
+                tail = self._tails[side]
                 further = (self._straightened(values) - tail.value) / tail.value_per_z
                 z = np.where(beyond, tail.z + further, z)
         return np.where(np.isnan(values), np.nan, z.clip(-furthest_z, furthest_z))
+
+    def score_one(self, value: float) -> float:
+        """What `scores` gives for one value. NumPy takes five times as long within the centiles."""
+        percentile, beyond, _ = self.at_age.place_one(value)
+        if beyond or math.isnan(value):
+            return float(self.scores(np.array([value]))[0])
+        return score_of(percentile / 100)
 
     def values(self, z: Floats) -> Floats:
         centiles, known_z = self.at_age.centiles, self.at_age.z
         values = np.interp(z, known_z, centiles)
         for side, beyond in ((0, z < known_z[0]), (-1, z > known_z[-1])):
             if beyond.any():
-                tail = self._tail(side)
+                tail = self._tails[side]
                 straight = tail.value + (z - tail.z) * tail.value_per_z
                 size = self.logarithmic_from
                 further = straight if math.isinf(size) else size * np.sinh(straight.clip(-50, 50))
@@ -65,6 +72,10 @@ class ZScale:
     def _straightened(self, values: Floats) -> Floats:
         size = self.logarithmic_from
         return values if math.isinf(size) else np.arcsinh(values / size)
+
+    @cached_property
+    def _tails(self) -> tuple[_Tail, _Tail]:
+        return self._tail(0), self._tail(-1)
 
     def _tail(self, side: int) -> _Tail:
         order = slice(None, None, 1 if side == 0 else -1)
@@ -97,4 +108,6 @@ def unbounded_z(
     """NaN where the value is missing or the centiles do not cover the age."""
     if centiles is None or (scale := z_scale(centiles, age_years)) is None:
         return np.full(values.shape, np.nan)
+    if values.shape == (1,) and furthest_z == FURTHEST_Z:
+        return np.array([scale.score_one(float(centiles.on_axis(values)[0]))])
     return scale.scores(centiles.on_axis(values), furthest_z)

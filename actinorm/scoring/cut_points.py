@@ -65,7 +65,7 @@ class CutPoints:
         merged = ("below_moderate", "below_moderate", "mvpa", "", "")
         return [name if self.defines(i) else merged[i] for i, name in enumerate(LEVELS)]
 
-    def levels(self, values: Floats, epoch_s: int = 60) -> NDArray[np.intp]:
+    def levels(self, values: Floats, epoch_s: int = 60) -> NDArray[np.int8]:
         """Each epoch's index in LEVELS, or NO_LEVEL where it is missing.
 
         At another epoch than the set's, counts are scaled to a minute, unrounded, and compared with
@@ -75,5 +75,8 @@ class CutPoints:
         if epoch_s != self.epoch_s and self.channel != "enmo":
             given = np.array(self.per_minute) if self.per_minute else given * 60 / self.epoch_s
             values = values * 60 / epoch_s
-        levels = np.searchsorted(given, values, side="right") + (self.light is None)
-        return np.where(np.isnan(values), NO_LEVEL, levels)
+        levels = np.full(values.shape, self.light is None, dtype=np.int8)
+        for bound in given:
+            levels += values >= bound
+        levels[np.isnan(values)] = NO_LEVEL
+        return levels

@@ -65,11 +65,18 @@ def day_labels(start: datetime | None, days: int) -> list[str | int]:
     return [str(start.date() + timedelta(day)) if start else day + 1 for day in range(days)]
 
 
-def mean_of_highest(per_minute: Floats, edges: NDArray[np.int64], minutes: int) -> Floats:
-    """Each day's mean over its highest minutes, in any order. NaN minutes do not count."""
-    days = (per_minute[first:stop] for first, stop in pairwise(edges.clip(0)))
-    ranked = (np.sort(day[~np.isnan(day)]) for day in days)
-    return np.array([day[-minutes:].mean() if len(day) >= minutes else np.nan for day in ranked])
+def daily_peaks(per_minute: Floats, edges: NDArray[np.int64]) -> dict[int, Floats]:
+    """For each of PEAK_MINUTES, each day's mean over so many of its highest minutes, in any order.
+
+    NaN minutes do not count, and a day with too few others has no peak.
+    """
+    highest = np.full((len(edges) - 1, PEAK_MINUTES[-1]), np.nan)
+    for day, (first, stop) in zip(highest, pairwise(edges.clip(0).tolist()), strict=True):
+        known = per_minute[first:stop]
+        known = known[known == known]
+        known.sort()
+        day[max(len(day) - len(known), 0) :] = known[-len(day) :]
+    return {minutes: highest[:, -minutes:].sum(axis=1) / minutes for minutes in PEAK_MINUTES}
 
 
 def minutes_per_day(flags: Flags, edges: NDArray[np.int64]) -> NDArray[np.intp]:

@@ -1,6 +1,8 @@
 """A recording's minutes with their labels: what every measure starts from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +16,14 @@ from actinorm.scoring.rest_intervals import Interval
 class Labels:
     """Each minute is worn, not worn, or missing (NaN in `minutes`). Rest is always worn.
 
-    `asleep` is 1, 0 or NaN, and None for counts that no sleep rule suits. `day_edges` has each
-    day's first minute and the end of the last day; the outer two may lie outside the recording.
+    `day_edges` has each day's first minute and the end of the last day; the outer two may lie
+    outside the recording.
     """
 
     minutes: Counts
     worn: Flags
     rest: Flags
-    asleep: Floats | None
+    score_sleep: Callable[[], Floats | None]
     intervals: tuple[Interval, ...]
     day_edges: NDArray[np.int64]
     valid_days: Flags
@@ -29,6 +31,11 @@ class Labels:
     spurious: Flags | None = None
     # False if the minutes are longer epochs spread evenly, which say nothing of any one minute.
     single_minutes: bool = True
+
+    @cached_property
+    def asleep(self) -> Floats | None:
+        """1, 0 or NaN, and None for counts that no sleep rule suits. Only nights need it."""
+        return self.score_sleep()
 
     def day_of_minutes(self) -> NDArray[np.intp]:
         lengths = np.diff(self.day_edges.clip(0, len(self.minutes)))

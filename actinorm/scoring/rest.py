@@ -12,6 +12,7 @@ from actinorm.core.runs import Span, runs
 from actinorm.scoring.days import DAY_MIN
 from actinorm.scoring.rest_or_non_wear import (
     Movement,
+    has_room_for_a_night,
     looks_like_wrist,
     rests_elsewhere,
     rests_on_wrist,
@@ -80,6 +81,8 @@ class Threshold:
 
     def _spans(self, counts_per_min: Floats, site: str | None) -> list[Span]:
         movement = Movement.of(counts_per_min, self.longest_still_min)
+        if site not in ("wrist", None) and not has_room_for_a_night(movement):
+            return []
         spans = [
             span
             for span in map(movement.without_removals, self._quiet_spans(movement))

@@ -1,6 +1,7 @@
 """Telling a sleeper from a device on a table, and from someone sitting still."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -32,13 +33,13 @@ _LEAST_MOVING_ON_WAKING_WRIST = 2 / 3
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """A recording's minutes, free of their unit. `level` is the log size, and 0 when still.
+    """A recording's minutes, free of their unit. `size` is 1 for a typical active minute.
 
     `off` marks long spells without a turn. Missing minutes count towards them, so that dropouts
     cannot turn a night on a table into rest.
     """
 
-    level: Floats
+    size: Floats
     moving: Flags
     turning: Flags
     present: Flags
@@ -50,12 +51,17 @@ class Movement:
         size = np.fmax(counts_per_min, 0) / typical_active(counts_per_min)
         turning = size >= _TURN_FROM
         return cls(
-            level=np.log(np.maximum(size / _STILL_BELOW, 1)),
+            size=size,
             moving=size >= _STILL_BELOW,
             turning=turning,
             present=~np.isnan(counts_per_min),
             off=long_runs(~turning, longest_still_min),
         )
+
+    @cached_property
+    def level(self) -> Floats:
+        """The log size, and 0 when still."""
+        return np.log(np.maximum(self.size / _STILL_BELOW, 1))
 
     def moving_share(self, span: Span) -> float:
         minutes = slice(*span)
@@ -118,6 +124,13 @@ def rests_elsewhere(spans: list[Span], movement: Movement) -> list[Span]:
         if span[1] - span[0] >= FULL_NIGHT_MIN
         and not movement.sides_off(span, _HALF_WAKING_DAY_MIN)
     ]
+
+
+def has_room_for_a_night(movement: Movement) -> bool:
+    """Whether `rests_elsewhere` could accept any span. A belt that is off every night has none."""
+    starts, stops = runs(~movement.off)
+    sides_off = (starts > 0).astype(int) + (stops < len(movement.off))
+    return bool((stops - starts >= FULL_NIGHT_MIN + _HALF_WAKING_DAY_MIN * sides_off).any())
 
 
 def is_night(span: Span) -> bool:

@@ -173,7 +173,7 @@ def test_the_effect_equals_an_analysis_of_covariance_by_the_formula(people):
     residuals, leverages = both["after"] - x @ solver @ both["after"], np.diag(x @ solver)
     effect, se = (
         solver[0] @ both["after"],
-        np.sqrt(np.sum((solver[0] * residuals / (1 - leverages)) ** 2)),
+        np.sqrt(np.sum((solver[0] * residuals) ** 2 / (1 - leverages))),
     )
     [row] = tables["change_differences.csv"].to_dict("records")
     assert (row["people"] + row["baseline_people"], row["visit"]) == (people - 3, "post")

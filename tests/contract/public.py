@@ -37,7 +37,7 @@ OFFERED = {
     "Alignment": "table lag_s end_lag_s drift_ppm correlation same_site notes warnings",
     "Evaluation": "table confusion roc facts warnings to_html",
     "DeviceEvaluation": "table verdict facts warnings to_html",
-    "Cohort": "subjects scores days profiles failures references record folder",
+    "Cohort": "subjects scores days profiles failures changes visits references record folder",
     "Reference": "about metrics save",
     "About": "name population device method credit licence people cautions provisional ages_years",
     "Model": "classes save",

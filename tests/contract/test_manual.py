@@ -1,6 +1,7 @@
 """Every command and every block of Python in the README and the manual runs, on simulated files."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -44,6 +45,7 @@ def files(tmp_path_factory):
     people = pd.read_csv(write_cohort(folder / "recordings", 4))
     people.assign(file="recordings/" + people["file"]).to_excel(folder / "people.xlsx", index=False)
     (folder / "recordings/manifest.csv").unlink()
+    runpy.run_path(ROOT / "examples/two_arm_trial.py")["write_trial"](folder / "trial/files", 2)
     random = np.random.default_rng(0)
     for name in ("cohort", "patients", "controls"):
         values = {"age": random.integers(20, 60, 300), "sex": random.choice(["F", "M"], 300)}

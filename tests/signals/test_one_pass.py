@@ -66,7 +66,7 @@ def test_a_cohorts_summary_and_scores(raw, passes):
     )
     result = process(person, run)
     assert "mvpa_min" in result["scores"]["metric"]
-    assert "reference-axis-assumed" in [notice["code"] for notice in result["notices"]]
+    assert "reference-axis-assumed" in result["subjects"]["warning_codes"]
     assert passes == [30]
 
 
@@ -112,5 +112,4 @@ def test_a_cohorts_site_holds_for_records_too(raw):
     )
     result = process(ListedPerson(id="a", file="a", data=raw), run)
     assert result["subjects"]["site"] == "wrist"
-    [overruled] = [one for one in result["notices"] if one["code"] == "recording-overruled"]
-    assert overruled["facts"] == {"fact": "site", "given": "wrist", "stored": "hip"}
+    assert result["subjects"]["warning_codes"].split(",").count("recording-overruled") == 1

@@ -1,5 +1,6 @@
 """Long simulated recordings: one simulated hour, repeated."""
 
+import subprocess
 import zipfile
 from datetime import timedelta
 from pathlib import Path
@@ -64,3 +65,15 @@ def raw_csv(path: Path, days: int, stamped: bool) -> Path:
             prefix = f"{actigraph.START + timedelta(hours=number):%Y-%m-%dT%H}:"
             file.write(hour.replace(b"@", prefix.encode()))
     return path
+
+
+def first_release(folder: Path) -> Path:
+    """A folder with the package as release 0.1.0 had it, to be timed beside today's."""
+    released = folder / "released"
+    released.mkdir(exist_ok=True)
+    command = ["git", "archive", "ac1cde30eaf8708b928d2d2c786f9089c166d75f", "actinorm"]
+    archive = subprocess.run(
+        command, cwd=Path(__file__).parents[2], capture_output=True, check=True
+    )
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=released, check=True)
+    return released

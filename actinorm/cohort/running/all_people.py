@@ -1,6 +1,6 @@
 """Processes everyone who has no cached result, and gives the results back in the list's order."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +9,7 @@ from pathlib import Path
 from actinorm.cohort.running import dask_workers, local_workers
 from actinorm.cohort.running.one_person import WORKER_DIED, Result, failure
 from actinorm.cohort.running.people_list import ListedPerson
-from actinorm.cohort.running.resume_cache import Cache
+from actinorm.cohort.running.resume_cache import Cache, as_json
 from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core import progress
 from actinorm.norms.comparing.results import PersonResults
@@ -77,7 +77,7 @@ class Results:
     def at(self, position: int) -> Result:
         return self.failed.get(position) or self.cache.load(self.keys[position]) or _LOST
 
-    def __iter__(self) -> Iterator[Result]:
-        for position in range(len(self.keys)):
-            yield self.at(position)
-            progress.report("Writing the tables", (position + 1) / len(self.keys))
+    def json_at(self, position: int) -> bytes:
+        if position in self.failed:
+            return as_json(self.failed[position])
+        return self.cache.content(self.keys[position]) or as_json(_LOST)

@@ -166,6 +166,8 @@ def _freeze_libraries() -> None:
 def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and exit if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A person makes a few thousand short-lived lists, which would set off several collections.
+    gc.set_threshold(20_000)
 
     def watch() -> None:
         while os.getppid() == parent:

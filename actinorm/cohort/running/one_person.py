@@ -1,19 +1,19 @@
 """Summarises and scores one person, in a worker. The result is plain values that JSON can hold."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, cast
 
 from actinorm import __version__
-from actinorm.cohort.running.data_dictionary import BETWEEN_CODES
+from actinorm.cohort.running.data_dictionary import BETWEEN_CODES, BETWEEN_SENTENCES
 from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.cohort.running.person_measures import by_counts, like_ggir
 from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core import clock, errors
 from actinorm.core.errors import ActinormError, InputError, MismatchError
-from actinorm.core.notices import Notice, about
+from actinorm.core.notices import Notice, about, at_level
 from actinorm.core.person import age_in, conflict, is_placeholder_birth, parse_site
 from actinorm.core.records import Acceleration, Counts, Epochs, Metadata, Recording
 from actinorm.core.threads import limited_to_one_thread
@@ -30,7 +30,7 @@ from actinorm.norms.reference import Reference
 from actinorm.norms.shipped import load_reference, shipped_for
 
 # Either `failure`, which is a cause and a remedy; or the person's row of `subjects`, their columns
-# of the other tables, their recording's local `start`, their strip of `wear`, and their `notices`.
+# of the other tables, their recording's local `start`, and their strip of `wear`.
 # Sentences name options as `core/wording.py` does.
 Result = dict[str, Any]
 # Results as they finish, each with its person's position among those who were sent to the workers.
@@ -106,15 +106,25 @@ def _process(person: ListedPerson, run: RunSettings) -> Result:
         "unusual_domains": scored
         and (BETWEEN_CODES.join(one.domain for one in scored.domains if one.stands_out) or None),
     }
-    by_day = {name: values.astype(float) for name, values in measured.by_day.items()}
+    values = {name: value for name, value in measured.values.items() if value == value}
+    by_day = {name: daily.astype(float) for name, daily in measured.by_day.items()}
     return {
-        "subjects": status | {name: nan_as_none(one) for name, one in measured.values.items()},
+        "subjects": status | _notice_cells(notices) | values,
         "scores": _score_columns(scored) if scored else {},
         "days": {"day": [*map(str, measured.days)], **_as_lists(by_day)},
         "profiles": _as_lists(measured.profile),
         "start": recording.start and recording.start.replace(tzinfo=None).isoformat(),
         "wear": measured.wear,
-        "notices": [notice.to_dict() for notice in about(metadata.source, notices)],
+    }
+
+
+def _notice_cells(notices: list[Notice]) -> dict[str, str | None]:
+    warnings = {str(one): one.code for one in at_level("warning", notices)}
+    notes = dict.fromkeys(one.code for one in at_level("note", notices))
+    return {
+        "warnings": BETWEEN_SENTENCES.join(warnings) or None,
+        "warning_codes": BETWEEN_CODES.join(warnings.values()) or None,
+        "note_codes": BETWEEN_CODES.join(notes) or None,
     }
 
 
@@ -224,12 +234,12 @@ def _compared(
 
 def _score_columns(results: PersonResults) -> dict[str, list[Any]]:
     rows = [row for placement in results.placements for row in placement.records]
-    return {name: [nan_as_none(row.get(name)) for row in rows] for name in _OF_SCORES}
+    return {name: nan_as_none(row.get(name) for row in rows) for name in _OF_SCORES}
 
 
-def nan_as_none(value: object) -> object:
-    return None if value != value else value
+def nan_as_none(values: Iterable[Any]) -> list[Any]:
+    return [value if value == value else None for value in values]
 
 
 def _as_lists(columns: dict[str, Any]) -> dict[str, list[Any]]:
-    return {name: [*map(nan_as_none, values.tolist())] for name, values in columns.items()}
+    return {name: nan_as_none(values.tolist()) for name, values in columns.items()}

@@ -12,7 +12,7 @@ from actinorm.cohort.running.people_list import ListedPerson
 from actinorm.cohort.running.run_settings import RunSettings
 from actinorm.core.records import Acceleration, Counts, Epochs
 from actinorm.io.source import files_within, is_folder_of_files
-from actinorm.io.stored.write import atomic_file
+from actinorm.io.stored.write import cannot_write
 from actinorm.io.tables.manifest import Data
 from actinorm.norms.shipped import shipped_files
 
@@ -45,15 +45,22 @@ class Cache:
         return _digest(repr((self.settings_digest, facts, inputs)).encode("utf-8", "replace"))[:40]
 
     def _path(self, key: str) -> Path:
-        return self.folder / key[:2] / f"{key}.json"
+        return self.folder / f"{key[:2]}/{key}.json"
 
     def report_path(self, key: str) -> Path:
         return self._path(key).with_suffix(".html")
 
+    def content(self, key: str) -> bytes:
+        """The result as one line of JSON, or nothing."""
+        try:
+            return self._path(key).read_bytes()
+        except OSError:
+            return b""
+
     def load(self, key: str) -> Result | None:
         try:
-            result = json.loads(self._path(key).read_bytes())
-        except (OSError, ValueError):
+            result = json.loads(content) if (content := self.content(key)) else None
+        except ValueError:
             return None
         if not isinstance(result, dict) or "subjects" not in result:
             return None
@@ -61,15 +68,24 @@ class Cache:
         return None if lost else result
 
     def store(self, key: str, result: Result) -> None:
-        self._path(key).parent.mkdir(parents=True, exist_ok=True)
-        # A result that a power cut spoils does not load, and is simply redone.
-        with atomic_file(self._path(key), durable=False) as file:
-            file.write(json.dumps(result, separators=(",", ":")).encode())
+        """A result that a kill or a power cut spoils does not load, and is simply redone."""
+        path = self._path(key)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(as_json(result))
+        except OSError as error:
+            raise cannot_write(path, error) from error
 
     def keep_only(self, keys: set[str]) -> None:
         for path in self.folder.glob("??/*"):
             if path.stem not in keys:
                 path.unlink(missing_ok=True)
+
+
+def as_json(result: Result) -> bytes:
+    # A file's name in a sentence need not be valid Unicode.
+    text = json.dumps(result, separators=(",", ":"), ensure_ascii=False, check_circular=False)
+    return text.encode("utf-8", "replace")
 
 
 def settings_digest(run: RunSettings) -> str:

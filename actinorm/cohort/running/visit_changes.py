@@ -16,8 +16,8 @@ def change_rows(
     order: list[str],
     result_at: Callable[[int], Result],
     references: Mapping[str, Reference],
-) -> Iterator[tuple[int, dict[str, list[Any]]]]:
-    """The position of each later visit, and its rows by column.
+) -> Iterator[dict[str, list[Any]]]:
+    """The rows of each later visit, by column.
 
     A person's changes are from the earliest of their visits that has percentiles.
     """
@@ -38,11 +38,13 @@ def change_rows(
                 for row in changes_in(references[name], before[name], after[name])
             ]
             shared = {
+                "id": people[position].id,
+                "visit": people_list.columns["visit"][position],
                 "before_visit": people_list.columns["visit"][first_position],
                 "excluded": first["subjects"]["excluded"] or later["subjects"]["excluded"],
             }
-            columns = {name: [nan_as_none(row[name]) for row in rows] for name in COLUMNS}
-            yield position, columns | {name: [cell] * len(rows) for name, cell in shared.items()}
+            columns = {name: nan_as_none(row[name] for row in rows) for name in COLUMNS}
+            yield columns | {name: [cell] * len(rows) for name, cell in shared.items()}
 
 
 def _by_reference(result: Result, references: Mapping[str, Reference]) -> dict[str, Visit]:

@@ -1,7 +1,7 @@
 """Puts a study's visits in order, by their names or else by the clocks of the recordings."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cmp_to_key
 from itertools import permutations
@@ -37,12 +37,12 @@ def given_order(people_list: PeopleList, given: str | Sequence[str] | None) -> l
 
 
 def order_of_visits(
-    people_list: PeopleList, results: Iterable[Result], given: list[str] | None
+    people_list: PeopleList, result_at: Callable[[int], Result], given: list[str] | None
 ) -> tuple[list[str], list[Notice]]:
     """The order, and warnings of the people whose recordings disagree with the manifest."""
     by_id: dict[str, list[_Dated]] = {}
-    for person, result in zip(people_list.people, results, strict=True):
-        if start := result.get("start"):
+    for position, person in enumerate(people_list.people):
+        if start := (result := result_at(position)).get("start"):
             dated = (str(person.visit), datetime.fromisoformat(start), result["subjects"]["age"])
             by_id.setdefault(person.id, []).append(dated)
     named = visits.in_order(str(person.visit) for person in people_list.people)

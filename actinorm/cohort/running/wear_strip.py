@@ -27,9 +27,9 @@ def wear_strip(
     states = np.zeros(cells * cell_min, np.uint8)
     inside = states[before_min : before_min + len(worn)]
     inside[:] = (np.uint8(2) + worn + (worn & rest) - missing)[: len(inside)]
-    by_cell = states.reshape(cells, cell_min)
-    minutes = [np.count_nonzero(by_cell == state, axis=1) for state in range(len(_LETTERS))]
-    letters = np.frombuffer(_LETTERS.encode(), np.uint8)[np.argmax(minutes, axis=0)]
+    slots = states.reshape(cells, cell_min) + len(_LETTERS) * np.arange(cells)[:, np.newaxis]
+    minutes = np.bincount(slots.ravel(), minlength=cells * len(_LETTERS)).reshape(cells, -1)
+    letters = np.frombuffer(_LETTERS.encode(), np.uint8)[minutes.argmax(axis=1)]
     return {
         "cells": letters.tobytes().decode(),
         "days": "".join("1" if valid else "0" for valid in valid_days.tolist()),

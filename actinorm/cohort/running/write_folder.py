@@ -23,6 +23,7 @@ from actinorm.cohort.running.visit_changes import change_rows
 from actinorm.cohort.running.write_tables import write_changes, write_tables
 from actinorm.cohort.statistics.visits import VisitStatistics, statistics_tables, visit_statistics
 from actinorm.core.errors import InputError
+from actinorm.core.threads import default_threads
 from actinorm.io.stored.cohort_record import FORMAT, FORMAT_VERSION, RECORD
 from actinorm.io.stored.write import atomic_file, write_csv, write_table
 from actinorm.measures.metrics import Metric
@@ -86,7 +87,9 @@ def prepare(folder: Path, people_list: PeopleList, extra: Sequence[str]) -> None
         for one in (person.data, *person.more_data, person.diary, person.wear_log)
     ]
     for path in (people_list.manifest, *inputs) if existing else ():
-        if not isinstance(path, Path) or path.resolve().name.lower() not in replaced:
+        if not isinstance(path, Path):
+            continue
+        if (path.resolve() if path.is_symlink() else path).name.lower() not in replaced:
             continue
         if path.exists() and any(map(path.samefile, existing)):
             raise InputError(str(path), "the output would replace this input", "use another folder")
@@ -131,7 +134,7 @@ def stage_tables(
     shutil.rmtree(stage, ignore_errors=True)
     for inner in (layout.USER_REFERENCES, layout.PERSON_REPORTS):
         (stage / inner).mkdir(parents=True)
-    written = write_tables(stage, people_list, results, columns, reports)
+    written = write_tables(stage, people_list, results, columns, reports, default_threads())
     for copy in copies.values():
         shutil.copy(copy, stage / layout.USER_REFERENCES)
     for name, key in zip(reports, results.keys, strict=False):
@@ -145,7 +148,7 @@ def stage_tables(
     staged = Cohort(stage)
     if layout.CHANGES in columns:
         rows = change_rows(people_list, staged.visits, results.at, staged.references)
-        write_changes(stage, people_list, rows, columns[layout.CHANGES])
+        write_changes(stage, rows, columns[layout.CHANGES])
     return staged, written.strips
 
 

@@ -1,29 +1,30 @@
 """Writes a cohort's tables as CSV and Parquet, a few hundred people at a time."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from actinorm.cohort.bmi_groups import bmi_group
 from actinorm.cohort.folder import CHANGES, TABLES
-from actinorm.cohort.running.data_dictionary import (
-    BETWEEN_CODES,
-    BETWEEN_SENTENCES,
-    Column,
-)
-from actinorm.cohort.running.one_person import Result
+from actinorm.cohort.running.all_people import Results
+from actinorm.cohort.running.data_dictionary import Column
 from actinorm.cohort.running.people_list import PeopleList
+from actinorm.cohort.running.result_rows import Rows, column_of, rows_of, schema_of
+from actinorm.core import progress
+from actinorm.core.threads import map_in_threads
 from actinorm.core.wording import for_this_interface
-from actinorm.io.stored.write import atomic_file, write_csv
+from actinorm.io.stored.write import atomic_file, csv_header, csv_lines, write_csv
 
 _PEOPLE_AT_A_TIME = 500
-_TYPES = {"text": pa.string(), "number": pa.float64(), "whole": pa.int64(), "yes or no": pa.bool_()}
+_SENTENCES = {"subjects": ("not_scored", "warnings"), "failures": ("cause", "remedy")}
 
 
 @dataclass(frozen=True)
@@ -37,24 +38,34 @@ class Written:
 def write_tables(
     folder: Path,
     people_list: PeopleList,
-    results: Iterable[Result],
+    results: Results,
     columns: Mapping[str, list[Column]],
     reports: Sequence[str],
+    threads: int,
 ) -> Written:
-    """All but `changes`. `results`, and any names of `reports`, are in the list's order."""
+    """All but `changes`. Any names of `reports` are in the list's order."""
+    schemas, people = {name: schema_of(columns[name]) for name in TABLES}, len(people_list.people)
+    # The context holds how options are worded.
+    context = copy_context()
+
+    def prepared(first: int) -> tuple[dict[str, tuple[Rows, bytes]], list[dict[str, str]]]:
+        lines = [results.json_at(at) for at in range(first, min(first + _PEOPLE_AT_A_TIME, people))]
+        tables, strips = rows_of(lines, first, people_list, schemas, reports)
+        for name, sentences in _SENTENCES.items():
+            tables[name] = context.copy().run(_reworded, tables[name], sentences)
+        return {name: (rows, csv_lines(rows)) for name, rows in tables.items()}, strips
+
     used: dict[str, None] = {}
-    strips = []
+    strips: list[dict[str, str]] = []
     with ExitStack() as stack:
-        writers = {
-            name: _Writer(stack, folder, name, columns[name], people_list) for name in TABLES
-        }
-        for position, result in enumerate(results):
-            if reports and result.get("scores"):
-                result["subjects"]["report_file"] = reports[position]
-            for name, rows in _cells_by_table(people_list, position, result):
-                writers[name].add(position, rows)
-            used |= dict.fromkeys(result.get("scores", {}).get("reference", ()))
-            strips += [result["wear"]] if "wear" in result else []
+        writers = {name: _Writer(stack, folder, name, schemas[name]) for name in TABLES}
+        firsts = range(0, people, _PEOPLE_AT_A_TIME)
+        for done, (tables, more) in enumerate(map_in_threads(prepared, firsts, threads), 1):
+            for name, (rows, lines) in tables.items():
+                writers[name].write(rows, lines)
+            used |= dict.fromkeys(pc.unique(tables["scores"][0]["reference"]).to_pylist())
+            strips += more
+            progress.report("Writing the tables", done / len(firsts))
     described = [(table, *column) for table, of in columns.items() for column in of]
     with atomic_file(folder / "dictionary.csv") as file:
         write_csv(
@@ -63,92 +74,45 @@ def write_tables(
     return Written(list(used), strips)
 
 
-def write_changes(
-    folder: Path,
-    people_list: PeopleList,
-    rows: Iterable[tuple[int, Mapping[str, list[Any]]]],
-    columns: list[Column],
-) -> None:
-    with ExitStack() as stack:
-        writer = _Writer(stack, folder, CHANGES, columns, people_list)
-        for position, of_visit in rows:
-            writer.add(position, of_visit)
-
-
-def _cells_by_table(
-    people_list: PeopleList, position: int, result: Result
-) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def _reworded(rows: Rows, names: Sequence[str]) -> Rows:
     """Options in sentences are worded only here, so a cached result serves either interface."""
-    file = people_list.people[position].file
-    if "failure" in result:
-        cause, remedy = map(for_this_interface, result["failure"])
-        yield "failures", {"file": [file], "cause": [cause], "remedy": [remedy]}
-        return
-    row: dict[str, Any] = {name: values[position] for name, values in people_list.columns.items()}
-    row |= result["subjects"] | {"file": file} | _notice_cells(result["notices"])
-    row["not_scored"] = row["not_scored"] and for_this_interface(row["not_scored"])
-    if row.get("bmi") and row["age"] is not None:
-        row["bmi_group"] = bmi_group(row["bmi"], row["age"], row["sex"])
-    yield "subjects", {name: [value] for name, value in row.items()}
-    yield from ((name, result[name]) for name in ("scores", "days", "profiles") if result[name])
+    for name in names:
+        cells = rows[name].combine_chunks().dictionary_encode()
+        worded = pa.array(map(for_this_interface, cells.dictionary.to_pylist()), pa.string())
+        rows = rows.set_column(rows.schema.get_field_index(name), name, worded.take(cells.indices))
+    return rows
 
 
-def _notice_cells(notices: list[dict[str, Any]]) -> dict[str, str | None]:
-    warnings = {one["text"]: one["code"] for one in notices if one["level"] == "warning"}
-    notes = dict.fromkeys(one["code"] for one in notices if one["level"] == "note")
-    return {
-        "warnings": BETWEEN_SENTENCES.join(map(for_this_interface, warnings)) or None,
-        "warning_codes": BETWEEN_CODES.join(warnings.values()) or None,
-        "note_codes": BETWEEN_CODES.join(notes) or None,
-    }
+def write_changes(
+    folder: Path, of_visits: Iterable[Mapping[str, list[Any]]], columns: list[Column]
+) -> None:
+    """`of_visits` has the rows of each later visit, by column."""
+    schema, waiting = schema_of(columns), iter(of_visits)
+    with ExitStack() as stack:
+        writer = _Writer(stack, folder, CHANGES, schema)
+        while batch := list(islice(waiting, _PEOPLE_AT_A_TIME)):
+            cells = [
+                column_of([cell for one in batch for cell in one[field.name]], field.type)
+                for field in schema
+            ]
+            rows = pa.table(cells, schema=schema)
+            writer.write(rows, csv_lines(rows))
 
 
 class _Writer:
     """One table's two files. The files appear when the stack closes without an error."""
 
-    def __init__(
-        self,
-        stack: ExitStack,
-        folder: Path,
-        name: str,
-        columns: list[Column],
-        people_list: PeopleList,
-    ) -> None:
-        self._people_list, self._people = people_list, 0
-        self._schema = pa.schema([(column.name, _TYPES[column.type]) for column in columns])
-        self._pending: dict[str, list[Any]] = {column.name: [] for column in columns}
+    def __init__(self, stack: ExitStack, folder: Path, name: str, schema: Any) -> None:
         self._csv = stack.enter_context(atomic_file(folder / f"{name}.csv"))
         parquet = stack.enter_context(atomic_file(folder / f"{name}.parquet"))
+        # Few measures repeat a value, so a dictionary of them would only cost time.
+        texts = [field.name for field in schema if field.type == pa.string()]
         self._parquet = stack.enter_context(
-            pq.ParquetWriter(parquet, self._schema, compression="zstd")
+            pq.ParquetWriter(parquet, schema, compression="zstd", use_dictionary=texts)
         )
-        write_csv(self._schema.empty_table().to_pandas(), self._csv)
-        stack.push(lambda error, *_: None if error else self._flush())
+        self._csv.write(csv_header(schema.names))
 
-    def add(self, position: int, rows: Mapping[str, list[Any]]) -> None:
-        """Some rows of the recording at this position of the list."""
-        length, listed = len(next(iter(rows.values()))), self._people_list
-        keys: dict[str, list[Any]] = {"id": [listed.people[position].id] * length}
-        if "visit" in listed.columns:
-            keys["visit"] = [listed.columns["visit"][position]] * length
-        rows, empty = {**rows, **keys}, [None] * length
-        for name, values in self._pending.items():
-            values += rows.get(name, empty)
-        self._people += 1
-        if self._people % _PEOPLE_AT_A_TIME == 0:
-            self._flush()
-
-    def _flush(self) -> None:
-        if self._pending["id"]:
-            columns = [_column(self._pending[field.name], field.type) for field in self._schema]
-            table = pa.table(columns, schema=self._schema)
-            self._parquet.write_table(table)
-            write_csv(table.to_pandas(), self._csv, header=False)
-            self._pending = {name: [] for name in self._pending}
-
-
-def _column(values: list[Any], kind: Any) -> Any:
-    try:
-        return pa.array(values, kind)
-    except UnicodeEncodeError:  # a file's name need not be valid Unicode
-        return pa.array([one and one.encode("utf-8", "replace").decode() for one in values], kind)
+    def write(self, rows: Rows, lines: bytes) -> None:
+        if len(rows):
+            self._parquet.write_table(rows)
+            self._csv.write(lines)

@@ -67,7 +67,7 @@ def contrasts(
     errors follow the survey's design; without one they are HC3, which allows unequal variances.
 
     For a change, the model also has the value `before`, and age is a line: the usual analysis of
-    covariance of a trial.
+    covariance of a trial. Its errors are HC2, since HC3 makes a small trial's intervals too wide.
     """
     rows, adjusted, remark = _complete_cases(sample, grouping, rows[grouping.codes[rows] >= 0])
     by_group, baseline = dict(grouping.split(rows)), baseline_of(grouping)
@@ -90,7 +90,7 @@ def contrasts(
         adjusted = ["the first visit's value", *adjusted]
     terms = np.column_stack([*indicators, np.ones(len(rows)), *covariates])
     kept, estimable = _independent_columns(terms)
-    fit = _fit(sample.design, rows, terms[:, kept], values[rows])
+    fit = _fit(sample.design, rows, terms[:, kept], values[rows], 1 if before is None else 0.5)
     for column, (name, group) in enumerate(fitted.items()):
         freedom = len(rows) - len(kept)
         if sample.design.columns:
@@ -189,7 +189,8 @@ class _Fit:
     residual_freedom: int
 
 
-def _fit(design: Design, rows: Indices, terms: Floats, values: Floats) -> _Fit:
+def _fit(design: Design, rows: Indices, terms: Floats, values: Floats, power: float) -> _Fit:
+    """Without a design, `power` is that of the leverages: 1 gives HC3 errors, and 0.5 gives HC2."""
     from statsmodels.regression.linear_model import WLS
 
     weight = design.weight[rows] / design.weight[rows].mean()
@@ -201,7 +202,7 @@ def _fit(design: Design, rows: Indices, terms: Floats, values: Floats) -> _Fit:
     else:
         # The only man, say, has a leverage of 1 and no residual: statsmodels' HC3 would be 0 / 0.
         slack = np.maximum(1 - np.sum(sensitivity * terms, axis=1), 1e-6)
-        variances = np.sum((influence / slack[:, np.newaxis]) ** 2, axis=0)
+        variances = np.sum((influence / slack[:, np.newaxis] ** power) ** 2, axis=0)
     freedom = len(rows) - terms.shape[1]
     sd = math.sqrt(np.sum(weight * model.resid**2) / freedom)
     exact = sd <= 1e-10 * np.abs(values).max()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
+from functools import reduce
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -177,7 +178,7 @@ class Counts:
         >>> an.Counts.from_array([0, float("nan"), 25], epoch_s=60).missing().tolist()
         [False, True, False]
         """
-        return np.asarray(np.isnan(list(self.channels.values())).any(axis=0))
+        return np.asarray(reduce(np.logical_or, map(np.isnan, self.channels.values())))
 
     def has_channel(self, name: str) -> bool:
         return name in self.channels or (name == "vm" and set(AXES) <= set(self.channels))

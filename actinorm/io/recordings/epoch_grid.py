@@ -23,7 +23,12 @@ def on_epoch_grid(
     A repeated row is dropped. Two different rows for one epoch are refused: choosing would be a
     guess, and the usual causes (a clock set back, several people in one table) need the user.
     """
-    if places := int((np.diff(elapsed_s) < 0).sum()):
+    steps_s = np.diff(elapsed_s)
+    if (steps_s == epoch_s).all():
+        limits.check_duration(source, len(steps_s) * epoch_s)
+        limits.check_epochs(source, len(elapsed_s))
+        return {name: values.astype(np.float64) for name, values in channels.items()}
+    if places := int((steps_s < 0).sum()):
         order = np.argsort(elapsed_s, kind="stable")
         elapsed_s = elapsed_s[order]
         channels = {name: values[order] for name, values in channels.items()}

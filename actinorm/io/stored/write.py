@@ -47,7 +47,7 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Iterable[str]) ->
 
 
 @contextmanager
-def atomic_file(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
+def atomic_file(path: Path) -> Iterator[IO[bytes]]:
     """Open a file that appears at `path` only if the block finishes.
 
     `tempfile` is not used, because only their owner may read the files that it makes.
@@ -57,18 +57,21 @@ def atomic_file(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
         with partial.open("xb") as file:
             yield file
             file.flush()
-            if durable:
-                os.fsync(file.fileno())
+            os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise ActinormError(
-            str(path),
-            f"the file cannot be written ({error.strerror})",
-            "close the file in other programs, or choose a folder with room that you may write to",
-        ) from error
+        raise cannot_write(path, error) from error
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+
+
+def cannot_write(path: Path, error: OSError) -> ActinormError:
+    return ActinormError(
+        str(path),
+        f"the file cannot be written ({error.strerror})",
+        "close the file in other programs, or choose a folder with room that you may write to",
+    )
 
 
 def write_table(table: pd.DataFrame, path: Path, labels: Mapping[str, str] | None = None) -> None:
@@ -89,18 +92,33 @@ def write_table(table: pd.DataFrame, path: Path, labels: Mapping[str, str] | Non
 
 
 def write_csv(table: pd.DataFrame, file: IO[bytes], *, header: bool = True) -> None:
-    """UTF-8 with ISO times; whole numbers have no `.0`, and missing values are empty.
-
-    Built from Arrow's string functions: pandas takes ten times as long over a week of seconds,
-    and Arrow's own writer quotes every time and name.
-    """
-    names = _csv_cells(pd.Series(table.columns, dtype=str)).to_pylist()
+    """UTF-8 with ISO times; whole numbers have no `.0`, and missing values are empty."""
     if header:
-        file.write(",".join(names).encode() + b"\n")
+        file.write(csv_header([str(name) for name in table.columns]))
     for first in range(0, len(table), _ROWS_AT_A_TIME):
         rows = with_iso_times(table.iloc[first : first + _ROWS_AT_A_TIME])
-        lines = pc.binary_join_element_wise(*(_csv_cells(rows[name]) for name in rows), ",")
-        file.write("\n".join(lines.to_pylist()).encode() + b"\n")
+        numeric = pd.api.types.is_numeric_dtype
+        columns = (
+            rows[name] if numeric(rows[name]) else rows[name].astype("string") for name in rows
+        )
+        cells = [pa.array(column, from_pandas=True) for column in columns]
+        file.write(csv_lines(pa.table(cells, names=list(map(str, rows)))))
+
+
+def csv_header(names: list[str]) -> bytes:
+    return ",".join(_csv_cells(pa.array(names, pa.string())).to_pylist()).encode() + b"\n"
+
+
+def csv_lines(rows: Any) -> bytes:
+    """An Arrow table's rows, built from Arrow's string functions.
+
+    pandas takes ten times as long over a week of seconds, and Arrow's own writer quotes every time
+    and name.
+    """
+    cells = (_csv_cells(column.combine_chunks()) for column in rows.columns)
+    lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
+    whole = pa.ListArray.from_arrays([0, len(lines)], lines)
+    return bytes(pc.binary_join(whole, "\n")[0].as_buffer()) + b"\n" if len(lines) else b""
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,13 +148,15 @@ def _iso_text(times: pd.DatetimeIndex) -> Any:
     return pd.array(text, dtype=pd.ArrowDtype(pa.string()))
 
 
-def _csv_cells(column: "pd.Series[Any]") -> Any:
-    numeric = pd.api.types.is_numeric_dtype(column)
-    cells = pa.array(column if numeric else column.astype("string"), from_pandas=True)
-    cells = cells.cast(pa.string())
-    if not numeric:
-        # A spreadsheet would run text that starts like a formula.
-        cells = pc.replace_substring_regex(cells, r"^([=+\-@\t\r])", r"'\1")
-        quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
-        cells = pc.if_else(pc.match_substring_regex(cells, r'[",\r\n]'), quoted, cells)
-    return cells.fill_null("")
+def _csv_cells(column: Any) -> Any:
+    cells = column.cast(pa.string())
+    if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        return cells
+    # Most text repeats, so each distinct text is escaped once.
+    encoded = cells.dictionary_encode()
+    # A spreadsheet would run text that starts like a formula.
+    texts = pc.replace_substring_regex(encoded.dictionary, r"^([=+\-@\t\r])", r"'\1")
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(texts, r'[",\r\n]'), quoted, texts).take(
+        encoded.indices
+    )

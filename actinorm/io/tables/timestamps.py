@@ -79,13 +79,19 @@ def _parse(
     # The last stamp that was read in full: where it and its seconds lie, and its minute.
     model = (0, 0, 0, 0)
     minute_us = np.nan
+    # Where that stamp's minutes lie, and its time less those minutes.
+    minutes_from, hour_us = 0, np.nan
     for row in range(len(wall_us)):
         at, end = np.int64(bounds[row]), np.int64(bounds[row + 1])
         second_us = _same_minute(text, int(at), int(end), model)
         if second_us >= 0:
             wall_us[row], offset_min[row] = minute_us + second_us, offset_min[row - 1]
             continue
-        seconds_from = seconds_to = 0
+        minute = _same_hour(text, int(at), int(end), model, minutes_from)
+        if minute >= 0:
+            wall_us[row], offset_min[row] = hour_us + minute * 60e6, offset_min[row - 1]
+            continue
+        seconds_from = seconds_to = minutes_from = 0
         dates = times = named_month = half_day = sign = offset_parts = 0
         time[0] = time[1] = time[2] = time[3] = 0
         offset, before = NO_OFFSET, 0
@@ -117,6 +123,8 @@ def _parse(
                 elif times < 3 and not (times == 2 and dates == 0 and before != _COLON):
                     time[times] = value
                     times += 1
+                    if times == 2 and digits == 2 and dates:
+                        minutes_from = int(at) - 2
                     if times == 3 and digits == 2:
                         seconds_from, seconds_to = int(at) - 2, int(at)
                 elif times < 4 and before == _COLON:  # milliseconds, as GENEActiv writes them
@@ -124,6 +132,7 @@ def _parse(
                 elif times < 4 and before in (_POINT, _COMMA):
                     if times == 2:  # mm:ss.f, which is how a spreadsheet shows a time
                         time[0], time[1], time[2] = 0, time[0], time[1]
+                        minutes_from = 0
                     time[3], times = _microseconds(value, digits), 4
                     seconds_to = int(at) if at - digits == seconds_to + 1 and digits <= 9 else 0
                 else:
@@ -164,6 +173,30 @@ def _parse(
             int(end),
         )
         minute_us = wall_us[row] - time[2] * 1e6 - time[3]
+        hour_us = wall_us[row] - time[1] * 60e6
+        minutes_from *= valid
+
+
+@kernel_step
+def _same_hour(
+    text: NDArray[np.uint8], at: int, end: int, model: tuple[int, int, int, int], minutes_from: int
+) -> int:
+    """The minute, if only its two digits differ from the model's, as in a table of minutes.
+
+    Otherwise -1. Where rows are under a minute apart, the next stamp's seconds differ as well.
+    """
+    start, _, _, stop = model
+    if not minutes_from or end - at != stop - start:
+        return -1
+    shift = at - start
+    tens = int(np.int64(text[np.uint64(minutes_from + shift)])) - 48
+    ones = int(np.int64(text[np.uint64(minutes_from + 1 + shift)])) - 48
+    differs = not (0 <= tens <= 5 and 0 <= ones <= 9)
+    for i in range(start, minutes_from):
+        differs |= text[np.uint64(i)] != text[np.uint64(i + shift)]
+    for i in range(minutes_from + 2, stop):
+        differs |= text[np.uint64(i)] != text[np.uint64(i + shift)]
+    return -1 if differs else 10 * tens + ones
 
 
 @kernel_step

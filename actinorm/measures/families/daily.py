@@ -13,7 +13,7 @@ from actinorm.measures.day_parts import Window
 from actinorm.measures.day_totals import ByDay, day_totals
 from actinorm.measures.families.intensity import intensity_by_day, ratio
 from actinorm.measures.families.steps import step_totals, steps_by_day
-from actinorm.scoring.days import PEAK_MINUTES, mean_of_highest, minutes_per_day
+from actinorm.scoring.days import daily_peaks, minutes_per_day
 
 _PREFIX_BY_CHANNEL = {"axis1": "", "vm": "vm_"}
 # Less than this unrecorded moves a day's totals little.
@@ -60,9 +60,9 @@ def measure_days(scored: Scored, windows: Sequence[Window] = (), *, steps: bool 
             counts = minutes.channel(channel)
             totals[f"{prefix}counts_per_day"] = total = sums.filled(np.where(worn, counts, 0))
             totals[f"{prefix}counts_per_minute"] = ratio(total, counted_min)
-            of_worn = np.where(worn, counts, np.nan)
-            for peak in PEAK_MINUTES if labels.single_minutes else ():
-                values[f"{prefix}peak_{peak}_min_cpm"] = mean_of_highest(of_worn, edges, peak)
+            if labels.single_minutes:
+                peaks = daily_peaks(np.where(worn, counts, np.nan), edges)
+                values |= {f"{prefix}peak_{n}_min_cpm": peak for n, peak in peaks.items()}
     if bounds := protocol.cut_points_at(scored.age_years):
         totals |= intensity_by_day(scored, bounds, sums.filled)
     values |= {name: rows[0] for name, rows in totals.items()}

@@ -1,5 +1,7 @@
 """Each day's minutes per level, bouts, breaks, transitions and energy."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,8 +23,10 @@ def counted(scored: Scored) -> Flags:
     return labels.worn if scored.protocol.levels_in_rest else labels.worn & ~labels.rest
 
 
-def minute_levels(scored: Scored, bounds: CutPoints) -> NDArray[np.intp]:
-    return np.where(counted(scored), bounds.levels(_values(scored, bounds, 60)), NO_LEVEL)
+def minute_levels(scored: Scored, bounds: CutPoints) -> NDArray[np.int8]:
+    levels = bounds.levels(_values(scored, bounds, 60))
+    levels[~counted(scored)] = NO_LEVEL
+    return levels
 
 
 def _values(scored: Scored, bounds: CutPoints, epoch_s: int) -> Floats:
@@ -48,11 +52,11 @@ def intensity_by_day(scored: Scored, bounds: CutPoints, by_day: ByDay) -> dict[s
     return days | _energy(scored, bounds, levels, by_day)
 
 
-def _level_shares(scored: Scored, bounds: CutPoints, levels: NDArray[np.intp]) -> list[Floats]:
-    """For each level, how much of each minute was spent at it."""
+def _level_shares(scored: Scored, bounds: CutPoints, levels: NDArray[np.int8]) -> list[Any]:
+    """For each level, the share of each minute spent at it. Whole minutes have flags."""
     epoch_s = scored.protocol.cut_point_epoch_s
     if epoch_s == 60:
-        return [(levels == level).astype(np.float64) for level in range(len(LEVELS))]
+        return [levels == level for level in range(len(LEVELS))]
     short = bounds.levels(_values(scored, bounds, epoch_s), epoch_s)
     firsts = np.arange(0, len(short), 60 // epoch_s)
     # The epochs present stand for their whole minute, or for what there is of the last one.
@@ -67,32 +71,45 @@ def _level_shares(scored: Scored, bounds: CutPoints, levels: NDArray[np.intp]) -
     ]
 
 
-def _mvpa_bouts(levels: NDArray[np.intp], bouts: Bouts, by_day: ByDay) -> dict[str, Floats]:
-    """A bout joins every unbroken window that has enough MVPA, and starts and ends on MVPA."""
-    active, width = levels >= MODERATE, bouts.mvpa_min
-
-    def in_windows(flags: Flags) -> NDArray[np.intp]:
-        running = np.concatenate([[0], np.cumsum(flags)])
-        return np.asarray(running[width:] - running[:-width])
-
-    enough = in_windows(active) >= width - bouts.mvpa_tolerance_min
-    windows = np.flatnonzero(enough & (in_windows(levels == NO_LEVEL) == 0))
-    minutes = np.flatnonzero(active & marked(windows, windows + width, len(levels)))
-    # Windows can touch across a longer pause than is tolerated, which still ends a bout.
-    unlabelled = np.cumsum(levels == NO_LEVEL)[minutes]
-    apart = (np.diff(minutes) > bouts.mvpa_tolerance_min + 1) | (np.diff(unlabelled) > 0)
-    ends = np.ones(min(1, len(minutes)), dtype=np.bool_)
-    starts, stops = minutes[np.r_[ends, apart]], minutes[np.r_[apart, ends]] + 1
-    long = stops - starts >= width
+def _mvpa_bouts(levels: NDArray[np.int8], bouts: Bouts, by_day: ByDay) -> dict[str, Floats]:
+    active, nowhere = levels >= MODERATE, np.zeros(len(levels), dtype=np.bool_)
+    minutes, needed = np.flatnonzero(active), bouts.mvpa_min - bouts.mvpa_tolerance_min
+    # Many recordings have no window with enough MVPA, which the active minutes alone show.
+    if not (
+        minutes[needed - 1 :] - minutes[: max(len(minutes) - needed + 1, 0)] < bouts.mvpa_min
+    ).any():
+        return dict.fromkeys(("mvpa_bouts", "mvpa_bout_min"), by_day(nowhere))
+    starts, stops = _bout_edges(active, levels == NO_LEVEL, bouts)
     return {
-        "mvpa_bouts": by_day(marked(starts[long], starts[long] + 1, len(levels))),
-        "mvpa_bout_min": by_day(marked(starts[long], stops[long], len(levels)) & active),
+        "mvpa_bouts": by_day(marked(starts, starts + 1, len(levels))),
+        "mvpa_bout_min": by_day(marked(starts, stops, len(levels)) & active),
     }
 
 
-def _sedentary_pattern(levels: NDArray[np.intp], bouts: Bouts, by_day: ByDay) -> dict[str, Floats]:
+def _bout_edges(
+    active: Flags, unlabelled: Flags, bouts: Bouts
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """A bout joins every unbroken window that has enough MVPA, and starts and ends on MVPA."""
+    width, holes = bouts.mvpa_min, np.flatnonzero(unlabelled)
+    so_far = np.zeros(len(active) + 1, dtype=np.int32)
+    np.cumsum(active, out=so_far[1:])
+    windows = np.flatnonzero(so_far[width:] - so_far[:-width] >= width - bouts.mvpa_tolerance_min)
+    windows = windows[holes.searchsorted(windows) == holes.searchsorted(windows + width)]
+    minutes = np.flatnonzero(active & marked(windows, windows + width, len(active)))
+    # Windows can touch across a longer pause than is tolerated, which still ends a bout.
+    holes_before = holes.searchsorted(minutes)
+    apart = minutes[1:] - minutes[:-1] > bouts.mvpa_tolerance_min + 1
+    apart |= holes_before[1:] > holes_before[:-1]
+    ends = np.ones(min(1, len(minutes)), dtype=np.bool_)
+    starts = minutes[np.concatenate([ends, apart])]
+    stops = minutes[np.concatenate([apart, ends])] + 1
+    long = stops - starts >= width
+    return starts[long], stops[long]
+
+
+def _sedentary_pattern(levels: NDArray[np.int8], bouts: Bouts, by_day: ByDay) -> dict[str, Floats]:
     sedentary, active = levels == SEDENTARY, levels > SEDENTARY
-    following = np.append(levels[1:], NO_LEVEL)
+    following = np.append(levels[1:], np.int8(NO_LEVEL))
     in_bout = long_runs(sedentary, bouts.sedentary_min)
     starts, _ = runs(in_bout)
     breaks = by_day(sedentary & (following > SEDENTARY))
@@ -110,7 +127,7 @@ def _sedentary_pattern(levels: NDArray[np.intp], bouts: Bouts, by_day: ByDay) ->
 
 
 def _energy(
-    scored: Scored, bounds: CutPoints, levels: NDArray[np.intp], by_day: ByDay
+    scored: Scored, bounds: CutPoints, levels: NDArray[np.int8], by_day: ByDay
 ) -> dict[str, Floats]:
     protocol = scored.protocol
     at_hip = (protocol.site or bounds.site) == "hip"
@@ -128,4 +145,4 @@ def _energy(
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    return top / np.where(bottom > 0, bottom, np.nan)
+    return top / (bottom if bottom.all() else np.where(bottom > 0, bottom, np.nan))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actinorm.core.arrays import Flags, Floats
-from actinorm.scoring.days import PEAK_MINUTES, mean_of_highest, minutes_per_day
+from actinorm.scoring.days import PEAK_MINUTES, daily_peaks, minutes_per_day
 
 # Koffman and Muschelli's rule for NHANES, which our wrist references follow.
 LEAST_WEAR_MIN, _LEAST_AWAKE_MIN, _LEAST_MOVING_MIN = 1_368, 420, 420
@@ -22,7 +22,7 @@ def mims_by_day(
     # A steady signal leaves rounding errors, which NHANES's three decimals do not show.
     valid &= minutes_per_day(np.nan_to_num(mims) >= 0.0005, edges) >= _LEAST_MOVING_MIN
     values = {"mims_per_day": np.where(minutes_per_day(known, edges) > 0, totals, np.nan)}
-    values |= {f"mims_peak_{n}_min": mean_of_highest(mims, edges, n) for n in PEAK_MINUTES}
+    values |= {f"mims_peak_{n}_min": peak for n, peak in daily_peaks(mims, edges).items()}
     return values | {"mims_valid_day": valid.astype(np.float64)}
 
 

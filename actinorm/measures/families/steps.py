@@ -10,10 +10,9 @@ from actinorm.core.errors import InputError
 from actinorm.core.notices import Notice
 from actinorm.core.records import Epochs
 from actinorm.scoring.days import (
-    PEAK_MINUTES,
+    daily_peaks,
     day_edges,
     lay_unworn,
-    mean_of_highest,
     minutes_per_day,
 )
 
@@ -60,8 +59,7 @@ def steps_by_day(epochs: Epochs, edges_min: NDArray[np.int64]) -> dict[str, Floa
     minutes, values = summed(epochs, "steps", 60), step_totals(epochs, edges_min)
     walking_min = np.where(values["walking_min"] > 0, values["walking_min"], np.nan)
     values["walking_cadence"] = values.pop("walking_steps") / walking_min
-    for peak in PEAK_MINUTES:
-        values[f"peak_{peak}_min_cadence"] = mean_of_highest(minutes, edges_min, peak)
+    values |= {f"peak_{n}_min_cadence": peak for n, peak in daily_peaks(minutes, edges_min).items()}
     unrecorded = minutes_per_day(~np.isnan(minutes), edges_min) == 0
     return {name: np.where(unrecorded, np.nan, one) for name, one in values.items()}
 

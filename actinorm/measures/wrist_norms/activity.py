@@ -5,7 +5,7 @@ import numpy as np
 from actinorm.core.arrays import Flags, Floats
 from actinorm.measures.apply_protocol import Scored
 from actinorm.measures.wrist_norms.metrics import BY_COUNTS
-from actinorm.scoring.days import PEAK_MINUTES, mean_of_highest, minutes_per_day
+from actinorm.scoring.days import daily_peaks, minutes_per_day
 from actinorm.scoring.labels import Labels
 
 # The 70th and the 95th percentile of all NHANES minutes. They are not thresholds of energy.
@@ -20,7 +20,7 @@ def steps_by_day(scored: Scored) -> dict[str, Floats]:
     steps, edges = scored.by_minute("verisense_steps"), scored.labels.day_edges
     totals = np.add.reduceat(np.nan_to_num(steps), edges[:-1].clip(0))
     return {"verisense_steps_per_day": totals} | {
-        f"verisense_steps_peak_{n}_min": mean_of_highest(steps, edges, n) for n in PEAK_MINUTES
+        f"verisense_steps_peak_{n}_min": peak for n, peak in daily_peaks(steps, edges).items()
     }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -119,11 +120,16 @@ def _interval(row: _Row, centiles: Centiles, variation: Variation, age_years: in
     low, high = (
         100 * share_below(end) for end in variation.usual_level_z(z, age_years, row["days"])
     )
-    stated = centiles.percents[~np.isnan(centiles.values[centiles.row_at(age_years)])]
+    stated = _stated_percents(centiles, centiles.row_at(age_years))
     return {
         "percentile_low": round(min(low, row["percentile"]), 2) if low >= stated[0] else 0.0,
         "percentile_high": round(max(high, row["percentile"]), 2) if high <= stated[-1] else 100.0,
     }
+
+
+@lru_cache(maxsize=8192)
+def _stated_percents(centiles: Centiles, row: int) -> list[float]:
+    return list(centiles.percents[~np.isnan(centiles.values[row])].tolist())
 
 
 def _notices(rows: list[_Row], offered: set[str], name: str) -> Iterator[Notice]:

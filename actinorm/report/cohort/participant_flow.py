@@ -133,7 +133,9 @@ def _range_of(variants: tuple[str, ...]) -> str:
     def size(number: str) -> list[float]:
         return [float(part) for part in re.findall(r"\d+(?:\.\d+)?", number.replace(",", ""))]
 
-    least, most = min(variants, key=size), max(variants, key=size)
+    if len(distinct := list(dict.fromkeys(variants))) == 1:
+        return variants[0]
+    least, most = min(distinct, key=size), max(distinct, key=size)
     return least if least == most else f"{least}\N{EN DASH}{most}"
 
 

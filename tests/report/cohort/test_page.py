@@ -47,7 +47,7 @@ def cohort_of(toy, values, *, centiles=None, about=None, causes=(), **columns):
     """Flags are those of limits at 2.5 and 97.5."""
     values = np.array(values, dtype=float)
     usual = {"id": [f"p{i}" for i in range(len(values))], "age": 30.0, "sex": "female"}
-    usual |= {"site": "hip", "count_unit": "actigraph", "mvpa_min": values}
+    usual |= {"site": "hip", "count_unit": "actigraph", "mvpa_min": values, "valid_days": 7.0}
     subjects = pd.DataFrame(usual | columns)
     reference = toy.reference({"mvpa_min": centiles or toy.centiles()}, about=about)
     flag = np.select([values < 2.5, values > 97.5], ["low", "high"], "normal")

@@ -125,7 +125,7 @@ def all_rows(
 
 def _has_thousands(table: Table, column: int, counts: Floats, notices: list[Notice]) -> bool:
     """1,234 has been read as a fraction and 1,000 as 1, so only the text can tell."""
-    if table.has_types or ((counts >= 1_000).any() and not (counts % 1 > 0).any()):
+    if table.has_types or ((counts >= 1_000).any() and not (counts > np.floor(counts)).any()):
         return False
     texts = (parse().others[0] for parse in table.parts([], [column], []))
     cells = [cell for text in texts for cell in pc.unique(text).to_pylist()]
@@ -175,9 +175,11 @@ def epoch_from_times(
             "no epoch length can be found in the table",
             "give the seconds per row with `read(epoch_s=...)`",
         )
-    # The lower quartile, since gaps only ever lengthen a step.
-    usual_s = float(np.quantile(steps_s, 0.25, method="lower"))
-    usual_s = float(np.mean(steps_s[np.abs(steps_s / usual_s - 1) < 0.4]))
+    usual_s = float(steps_s[0])
+    if (steps_s != usual_s).any():
+        # The lower quartile, since gaps only ever lengthen a step.
+        usual_s = float(np.quantile(steps_s, 0.25, method="lower"))
+        usual_s = float(np.mean(steps_s[np.abs(steps_s / usual_s - 1) < 0.4]))
     if options.epoch_s and abs(usual_s / options.epoch_s - 1) < 0.05:
         return options.epoch_s
     if usual_s < 0.95 or abs(usual_s - round(usual_s)) > 0.05 * min(usual_s, 10):

@@ -13,7 +13,14 @@ from actinorm.core.notices import Notice
 from actinorm.io import text
 from actinorm.io.source import HEAD_BYTES, Source
 from actinorm.io.tables.cells import spelling
-from actinorm.io.tables.cells.layout import Layout, filled_width, find_layout, split
+from actinorm.io.tables.cells.layout import (
+    SAMPLE_LINES,
+    Layout,
+    filled_lines,
+    filled_width,
+    find_layout,
+    split,
+)
 from actinorm.io.tables.cells.plain_text import parse_plain
 from actinorm.io.tables.cells.table import Batch, Column, Parse, Table
 
@@ -23,12 +30,8 @@ _bytes_parsed = 0
 
 
 def open_delimited(source: Source, skip_lines: int = 0) -> Table:
-    lines = text.decoded_head(source, throughout=not skip_lines).split("\n")
-    if max(map(len, lines)) > limits.MAX_LINE_BYTES:
-        raise text.line_too_long(source.name)
-    if len(source.head) == HEAD_BYTES:
-        lines.pop()
-    layout = find_layout(source.name, lines, skip_lines)
+    head = text.decoded_head(source, throughout=not skip_lines)
+    layout = find_layout(source.name, _sample_lines(source, head, skip_lines))
     mark = layout.decimal_mark
 
     def parts(
@@ -60,8 +63,21 @@ def open_delimited(source: Source, skip_lines: int = 0) -> Table:
         parts,
         inferred,
         row_numbers,
-        titles="\n".join(lines[: layout.first_data_line]),
+        titles="\n".join(head.split("\n", layout.first_data_line)[: layout.first_data_line]),
     )
+
+
+def _sample_lines(source: Source, head: str, skip_lines: int) -> list[tuple[int, str]]:
+    """Splitting all of `head` into lines would take as long as parsing a week of minutes."""
+    at = 0
+    while len(head) - at > limits.MAX_LINE_BYTES:
+        if not (at := head.rfind("\n", at, at + limits.MAX_LINE_BYTES + 1) + 1):
+            raise text.line_too_long(source.name)
+    opening = head.split("\n", skip_lines + SAMPLE_LINES + 50)[:-1]
+    if len(sample := filled_lines(opening, skip_lines)) == SAMPLE_LINES:
+        return sample
+    lines = head.split("\n")
+    return filled_lines(lines[:-1] if len(source.head) == HEAD_BYTES else lines, skip_lines)
 
 
 def _row_numbers(source: Source, layout: Layout, rows: int) -> Sequence[int]:

@@ -65,19 +65,23 @@ def filled_width(row: list[str]) -> int:
     return width
 
 
-def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
-    """Work from the last lines of the sample, which are data whatever stands above them."""
+def filled_lines(lines: list[str], skip: int) -> list[tuple[int, str]]:
+    """The sample: the first lines that could be rows, with their numbers."""
     filled = (
         (number, line)
-        for number, line in enumerate(lines)
-        if number >= skip and line.strip(' \t,;|"\0') and not line.startswith(_NOT_ROWS)
+        for number, line in enumerate(lines[skip:], skip)
+        if line.strip(' \t,;|"\0') and not line.startswith(_NOT_ROWS)
     )
-    numbered = list(islice(filled, SAMPLE_LINES))
+    return list(islice(filled, SAMPLE_LINES))
+
+
+def find_layout(source: str, numbered: list[tuple[int, str]]) -> Layout:
+    """Work from the last lines of the sample, which are data whatever stands above them."""
     if not numbered:
         raise InputError(source, "the table holds no rows", "copy or export the table again")
     body = [line for _, line in numbered[len(numbered) // 2 :]]
     separator = _separator(body)
-    rows = [split(line, separator) for _, line in numbered]
+    rows = _rows([line for _, line in numbered], separator)
     typical = rows[len(rows) // 2 :]
     width = Counter(map(len, typical)).most_common(1)[0][0]
     value_columns = [
@@ -99,6 +103,19 @@ def find_layout(source: str, lines: list[str], skip: int = 0) -> Layout:
     wide = len(names)
     padded = [row if len(row) == wide else (row + [""] * wide)[:wide] for row in rows[first:]]
     return Layout(separator, names, numbered[first][0], padded, tuple(notices))
+
+
+def _rows(lines: list[str], separator: str) -> list[list[str]]:
+    # Most recordings have no quote, and no space to trim.
+    whole = separator + separator.join(lines) + separator
+    untidy = ('"', f" {separator}", f"{separator} ")
+    if (
+        separator != " "
+        and whole.replace(separator, "").isprintable()
+        and not any(mark in whole for mark in untidy)
+    ):
+        return [line.split(separator) for line in lines]
+    return [split(line, separator) for line in lines]
 
 
 def _separator(lines: list[str]) -> str:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import timedelta
+from operator import itemgetter
 
 from actinorm.core import clock
 
@@ -24,6 +25,8 @@ _DATE = re.compile(
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 MIDNIGHT = r"[ T]0?0:00(:00(\.0+)?)?$"
 _TIME_OF_DAY = re.compile(r"(\d+ days?,? )?\d{1,3}:\d\d")
+# Multiples of the golden ratio cover a range evenly, with no period.
+_SPREAD = tuple(step * (5**0.5 - 1) / 2 % 1 for step in range(24))
 
 
 def words(name: str) -> str:
@@ -37,7 +40,10 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
-def present(cells: Iterable[str]) -> list[str]:
+def present(cells: list[str]) -> list[str]:
+    # Most cells end in a digit, which no spelling of a missing value does.
+    if "" not in cells and "".join(map(itemgetter(-1), cells)).isdecimal():
+        return cells
     return [cell for cell in cells if cell.strip().lower() not in _MISSING]
 
 
@@ -86,7 +92,15 @@ def is_value(cell: str) -> bool:
 
 
 def most(holds: Callable[[str], bool], cells: list[str]) -> bool:
-    """Whether `holds` is true of over half of the cells. Stops as soon as that is known."""
+    """Whether `holds` is true of over half of the cells.
+
+    If a few dozen cells from all along the list agree, they decide. The steps between those cells
+    vary, so that rows which alternate cannot all look alike.
+    """
+    if len(cells) >= 4 * len(_SPREAD):
+        verdicts = {holds(cells[int(share * len(cells))]) for share in _SPREAD}
+        if len(verdicts) == 1:
+            return verdicts.pop()
     needed = len(cells) // 2 + 1
     votes = sum(map(holds, cells[:needed]))
     if 0 < votes < needed:
