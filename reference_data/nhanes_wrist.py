@@ -18,8 +18,8 @@ from actinorm.norms.centiles import Centiles
 from actinorm.norms.fitting.day_to_day import fit_variation
 from actinorm.norms.reference import About, Reference
 from actinorm.norms.variation import DayToDay, Variation
+from actinorm.scoring.learned.rest import Learned
 from actinorm.scoring.published_cut_points import MONTOYE
-from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
 from reference_data import survey, wrist_days
 
@@ -29,7 +29,7 @@ PROTOCOL = Protocol(
     lfe=False,
     channel="vm",
     wear=Choi(channel="vm"),
-    rest=Threshold(),
+    rest=Learned(),
     rest_is_worn=True,
     valid_day_wear_min=1_368,
     fewest_valid_days=3,

@@ -13,8 +13,8 @@ from actinorm.measures.protocol import Protocol
 from actinorm.norms.centiles import Centiles
 from actinorm.norms.fitting.centiles_by_age import fit_centiles
 from actinorm.norms.reference import About, Reference, Spread
+from actinorm.scoring.learned.rest import Learned
 from actinorm.scoring.published_cut_points import MONTOYE
-from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi
 from reference_data import mmash
 from reference_data.nhanes_hip import measure
@@ -26,7 +26,7 @@ PROTOCOL = Protocol(
     channel="axis1",
     wear=Choi(channel="vm"),
     sleep="sadeh",
-    rest=Threshold(),
+    rest=Learned(),
     rest_is_worn=True,
     levels_in_rest=False,
     least_coverage=0.5,

@@ -27,7 +27,7 @@ from actinorm.io.tables.people import SexCodes, tidy_name
 from actinorm.measures.day_part_options import Weekend, Windows, day_parts
 from actinorm.measures.day_parts import window_headlines
 from actinorm.measures.ggir.protocol import follows_ggir
-from actinorm.measures.settings import Rules
+from actinorm.measures.settings import DEFAULT_REST, Rules
 from actinorm.norms.centiles import check_central
 from actinorm.norms.comparing.results import PersonResults
 from actinorm.norms.shipped import ReferenceOrName
@@ -212,6 +212,7 @@ def run_cohort(
         "settings": rules,
         "people": len(results.keys),
         "failed": len(results.failed),
+        "default_rest": DEFAULT_REST,
         "parts": asdict(run.parts),
         "visits": visit_order or [],
         "extra_files": extra_files,

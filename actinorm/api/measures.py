@@ -6,6 +6,7 @@ from typing import Unpack
 import pandas as pd
 
 from actinorm.api.recordings import as_record, as_recording
+from actinorm.core.errors import OptionError
 from actinorm.core.keywords import checks_keywords, choose
 from actinorm.core.notices import issue_warnings
 from actinorm.core.records import Epochs, Recording, RecordingOrPath
@@ -19,7 +20,11 @@ from actinorm.measures.settings import Settings, score_with
 
 @checks_keywords
 def label(
-    recording: RecordingOrPath, *, protocol: str | None = None, **settings: Unpack[Settings]
+    recording: RecordingOrPath,
+    *,
+    protocol: str | None = None,
+    epoch_s: int = 60,
+    **settings: Unpack[Settings],
 ) -> pd.DataFrame:
     """Label each minute of a recording with wear, sleep, rest and intensity.
 
@@ -32,6 +37,9 @@ def label(
         as GGIR does, and needs raw samples. Its `wear` is "ggir-2023", "ggir-2013" or "none", its
         `cutpoints` are like "mg:40,100,400", and a valid day has 960 minutes. The keywords for
         counts do not apply to it. A table of ENMO or MIMS always follows GGIR's protocol.
+    epoch_s : int
+        The seconds in a row, which must divide a minute. A shorter row has its own counts, its own
+        score if the sleep rule gives one, and otherwise the labels of its minute.
     age : float, optional
         The person's age in years, which chooses the cut-points. By default, the recording's.
     site : str, optional
@@ -40,10 +48,12 @@ def label(
         The rule for non-wear: "choi", "troiano", "zero-run" or "none". The default is "troiano" at
         the hip and "choi" elsewhere. Parameters follow a colon: "choi:shortest_min=60,channel=vm".
     sleep : str, optional
-        The rule that scores each minute asleep or awake: "sadeh" (the default), "cole-kripke" or
-        "none".
+        The rule that scores sleep, or "none". For ActiGraph counts: "sadeh" (the default),
+        "cole-kripke" or "learned". For Actiwatch counts: "oakley" (the default), "oakley-low" or
+        "oakley-high".
     rest : str, optional
-        The rule that finds rest intervals: "threshold" (the default), "tudor-locke" or "none".
+        The rule that finds rest intervals: "learned" (the default), "threshold" (the default of
+        release 0.1), "tudor-locke" or "none".
     diary : path or pandas.DataFrame, optional
         A table of when each rest began and ended. The diary replaces the rule for rest.
     diary_date_order : str, optional
@@ -84,7 +94,8 @@ def label(
     -----
     Wear (Choi 2011, Troiano 2008), sleep (Sadeh 1994, Cole 1992) and Tudor-Locke's periods equal
     ActiLife's. We depart from ActiLife in two ways. Missing minutes are stepped over. Off the hip,
-    rest counts as worn unless a wear rule is named.
+    rest counts as worn unless a wear rule is named. Oakley's (1997) scores equal Actiware's. The
+    learned rule of sleep is our own, and was trained on one watch at night in a laboratory.
 
     docs/ggir.md gives the sources of GGIR's protocol, and lists our departures from GGIR 3.3.
 
@@ -96,12 +107,16 @@ def label(
     ['time', 'axis1', 'axis2', 'axis3', 'vm', 'wear', 'asleep', 'rest', 'intensity']
     """
     recording = as_record(recording)
-    if _follows_ggir(recording, protocol):
+    like_ggir = _follows_ggir(recording, protocol)
+    if epoch_s != 60 and (like_ggir or epoch_s not in range(1, 60) or 60 % epoch_s):
+        cause = "GGIR's protocol labels minutes" if like_ggir else "it does not divide a minute"
+        raise OptionError("epoch_s", cause, "leave it out, or give 15 or 30 for counts")
+    if like_ggir:
         return _warned_of(
             ggir_tables.minutes_table(_like_ggir(recording, settings, mad=True)), recording
         )
     scored = score_with(as_recording(recording), settings, intensity=True)
-    return _warned_of(tables.minutes_table(scored), recording)
+    return _warned_of(tables.minutes_table(scored, int(epoch_s)), recording)
 
 
 @checks_keywords
@@ -129,10 +144,11 @@ def find_rest(
 
     Notes
     -----
-    The default rule, "threshold", smooths the counts and iterates a threshold, after
+    The rule "threshold" smooths the counts and iterates a threshold, after
     Martín-Martínez et al. (2014), as cited in a thesis; we could not confirm the paper. We then
-    refine each boundary on the unsmoothed counts. The rule "tudor-locke" gives ActiLife's sleep
-    periods.
+    refine each boundary on the unsmoothed counts. The default rule, "learned", is our own. At the
+    wrist it moves those boundaries by a model of people's reports, finds naps by their stillness,
+    and uses any sensor of contact or temperature. The rule "tudor-locke" gives ActiLife's periods.
 
     With "hdcza" (van Hees et al. 2018, Sci Rep 8:12975) a row is one night, from sleep onset to
     waking. The further columns `window_start` and `window_end` give the window that guided it, and

@@ -8,6 +8,7 @@ import actinorm
 from actinorm.cli.options import (
     DAILY,
     DIARY,
+    Epoch,
     Output,
     ProtocolName,
     Weekend,
@@ -47,10 +48,16 @@ def _emit(
 @takes_recording
 @takes_settings("age", "rest", "cutpoints", *DIARY)
 def label(
-    recording: "Recording", settings: Any, protocol: ProtocolName = None, output: Output = None
+    recording: "Recording",
+    settings: Any,
+    protocol: ProtocolName = None,
+    epoch_s: Epoch = 60,
+    output: Output = None,
 ) -> None:
     """Label each minute with wear, sleep, rest and intensity."""
-    _emit(actinorm.label(recording, protocol=protocol, **settings), recording, output)
+    _emit(
+        actinorm.label(recording, protocol=protocol, epoch_s=epoch_s, **settings), recording, output
+    )
 
 
 @takes_recording
@@ -64,7 +71,8 @@ def rest(
             "--method",
             "--rest",
             metavar="RULE",
-            help="threshold, ActiLife's tudor-locke, or GGIR's hdcza; parameters follow a colon.",
+            help="learned, threshold, ActiLife's tudor-locke, or GGIR's hdcza; parameters follow a "
+            "colon.  [default: learned]",
         ),
     ] = None,
     protocol: ProtocolName = None,

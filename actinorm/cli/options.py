@@ -122,8 +122,9 @@ _SCORING: FlagTable = {
     "age": ("--age", float, "YEARS", "The person's age, which chooses the cut-points."),
     "wear": ("--wear", str, "RULE", "choi, troiano, zero-run or none; parameters follow a colon, "
              "like choi:shortest_min=60.  [default: troiano at the hip, else choi]"),
-    "sleep": ("--sleep", str, "RULE", "sadeh, cole-kripke or none.  [default: sadeh]"),
-    "rest": ("--rest", str, "RULE", "threshold, tudor-locke or none.  [default: threshold]"),
+    "sleep": ("--sleep", str, "RULE", "sadeh, cole-kripke, learned, oakley or none.  [default: "
+              "oakley for an Actiwatch, else sadeh]"),
+    "rest": ("--rest", str, "RULE", "learned, threshold, tudor-locke or none.  [default: learned]"),
     "diary": ("--diary", Path, "FILE", "A sleep diary, to use instead of detecting rest."),
     "diary_date_order": ("--diary-date-order", str, "ORDER", "dmy, mdy or ymd, for the diary."),
     "cutpoints": ("--cutpoints", str, "NAME", "A published set, like freedson-adult; bounds per "

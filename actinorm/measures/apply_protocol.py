@@ -1,6 +1,6 @@
 """From any recording to labelled minutes, under a Protocol: for people and references alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -12,19 +12,21 @@ from actinorm.core import clock
 from actinorm.core.arrays import Flags, Floats
 from actinorm.core.errors import MismatchError
 from actinorm.core.notices import Notice, about
-from actinorm.core.records import Acceleration, Counts, Epochs, Recording
+from actinorm.core.records import TEMPERATURE, Acceleration, Counts, Epochs, Recording
 from actinorm.core.runs import marked
 from actinorm.measures.protocol import Protocol
 from actinorm.scoring.days import day_edges, minutes_per_day
 from actinorm.scoring.labels import Labels
+from actinorm.scoring.learned.rest import Learned
 from actinorm.scoring.long_epochs import has_single_minutes, spread_evenly, spread_in_bursts
+from actinorm.scoring.on_the_skin import Skin, by_contact, by_temperature
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.rest_intervals import mark_main
-from actinorm.scoring.sleep import SLEEP_RULES
+from actinorm.scoring.sleep import score_sleep
 from actinorm.scoring.tudor_locke import TudorLocke
 from actinorm.scoring.wear import Troiano
 from actinorm.signals.channels import SLOWEST_FOR_VERISENSE_HZ, Request
-from actinorm.signals.epoch_sums import resum
+from actinorm.signals.epoch_sums import block_means, resum
 from actinorm.signals.one_pass import epochs_of
 from actinorm.signals.resampling.even_grid import require_raw
 
@@ -91,7 +93,12 @@ def request_for(
             channels.append("steps")
         except MismatchError as refusal:
             notices.append(Notice("steps-not-counted", cause=refusal.cause))
+    senses_warmth = isinstance(recording, Acceleration) and TEMPERATURE in recording.ambient
+    uses_warmth = any(
+        isinstance(one.rest, Learned) and one.site in ("wrist", None) for one in protocols
+    )
     request = Request(
+        ambient=(TEMPERATURE,) if senses_warmth and uses_warmth else (),
         channels=tuple(channels),
         filters=tuple(dict.fromkeys(protocol.lfe for protocol in protocols)),
         site=protocols[0].site if protocols else None,
@@ -123,7 +130,7 @@ def score(
     notices = [*minutes.metadata.notices, *of_minutes]
     worn_epochs = _worn_epochs(counts, protocol)
     worn = None if worn_epochs is None else _any_per_minute(worn_epochs, counts)
-    labels, label_warnings = _label_minutes(minutes, bursts, protocol, worn, diary)
+    labels, label_warnings = _label_minutes(epochs, minutes, bursts, protocol, worn, diary)
     return Scored(
         epochs=epochs,
         counts=counts,
@@ -158,7 +165,7 @@ def _check(counts: Counts, protocol: Protocol) -> None:
         raise MismatchError(
             source,
             f"the Tudor-Locke rule needs single minutes, and the epochs are of {counts.epoch_s} s",
-            "use the threshold method of rest, which suits any counts",
+            "use the default method of rest, which suits any counts",
         )
     if len(counts) * counts.epoch_s < protocol.epoch_s:
         raise MismatchError(source, "the recording lasts less than a minute", "record for longer")
@@ -193,6 +200,7 @@ def _scaling_notices(counts: Counts, minutes: Counts) -> list[Notice]:
 
 
 def _label_minutes(
+    epochs: Epochs,
     minutes: Counts,
     bursts: Counts | None,
     protocol: Protocol,
@@ -210,8 +218,11 @@ def _label_minutes(
     if worn is None:
         worn = protocol.wear.worn(judged.channel(protocol.wear.channel))
     worn = worn & ~absent
+    sleep = partial(_asleep, minutes, epochs, protocol)
     starts, stops = (
-        _detected_rest(judged, protocol) if diary is None else _diary_rest(minutes, diary)
+        _detected_rest(judged, sleep, epochs, protocol)
+        if diary is None
+        else _diary_rest(minutes, diary)
     )
     warnings = []
     if diary is not None and len(starts) < len(diary):
@@ -233,7 +244,7 @@ def _label_minutes(
         minutes=minutes,
         worn=worn,
         rest=rest & worn,
-        score_sleep=partial(_asleep, minutes, protocol),
+        score_sleep=sleep,
         intervals=intervals,
         day_edges=days,
         valid_days=valid,
@@ -255,16 +266,37 @@ def fullest_channel(counts: Counts) -> str:
     return "vm" if counts.has_channel("vm") else "axis1"
 
 
-def _asleep(minutes: Counts, protocol: Protocol) -> Floats | None:
-    return SLEEP_RULES[protocol.sleep](minutes.channel("axis1")) if protocol.sleep else None
+def _asleep(minutes: Counts, epochs: Epochs, protocol: Protocol) -> Floats | None:
+    if protocol.sleep is None:
+        return None
+    return score_sleep(protocol.sleep, minutes, epochs.counts(protocol.lfe))
 
 
-def _detected_rest(minutes: Counts, protocol: Protocol) -> _Spans:
-    if isinstance(protocol.rest, Threshold):
-        return protocol.rest.find(minutes.channel(fullest_channel(minutes)), protocol.site)
-    if protocol.rest and (asleep := _asleep(minutes, protocol)) is not None:
-        return protocol.rest.find(asleep, minutes.channel("axis1"))
+def _detected_rest(
+    minutes: Counts, sleep: Callable[[], Floats | None], epochs: Epochs, protocol: Protocol
+) -> _Spans:
+    rule, counts = protocol.rest, minutes.channel(fullest_channel(minutes))
+    if isinstance(rule, Learned):
+        return rule.find(counts, protocol.site, _skin(counts, epochs))
+    if isinstance(rule, Threshold):
+        return rule.find(counts, protocol.site)
+    if rule and (asleep := sleep()) is not None:
+        return rule.find(asleep[:, 0], minutes.channel("axis1"))
     return [], []
+
+
+def _skin(counts_per_min: Floats, epochs: Epochs) -> Skin | None:
+    if any(notice.code == "epochs-marked-off-wrist" for notice in epochs.metadata.notices):
+        return by_contact(counts_per_min)
+    if TEMPERATURE not in epochs.channels:
+        return None
+    readings_c = epochs.channels[TEMPERATURE]
+    if 60 % epochs.epoch_s == 0:
+        return by_temperature(
+            counts_per_min, block_means(readings_c, 60 // epochs.epoch_s)[: len(counts_per_min)]
+        )
+    of_minutes = (60 * np.arange(len(counts_per_min)) + 30) // epochs.epoch_s
+    return by_temperature(counts_per_min, readings_c[of_minutes])
 
 
 def _diary_rest(minutes: Counts, diary: Sleeps) -> _Spans:

@@ -74,10 +74,13 @@ def day_totals(labels: Labels, windows: Sequence[Window], fill: Fill) -> DayTota
     known = recorded.copy()
     for gaps, _ in steps:
         known[gaps] = True
+    known_min = summed(known)
+    for of_window, window in zip(known_min[1:], windows, strict=True):
+        of_window += skipped_min(window, wall, len(of_window))
     return DayTotals(
         observed=lambda per_minute: summed(whole_days(per_minute)),
         filled=filled,
-        known_min=summed(known),
+        known_min=known_min,
     )
 
 
@@ -108,6 +111,12 @@ def window_minutes(window: Window, wall_min: NDArray[Any]) -> tuple[_Minutes, _M
     day, into_min = np.divmod(wall_min - window.start_min, DAY_MIN)
     inside = np.flatnonzero((into_min < window.length_min) & (day >= 0))
     return inside, day[inside].astype(np.intp)
+
+
+def skipped_min(window: Window, wall_min: NDArray[Any], days: int) -> Floats:
+    """Each day's minutes of the window that the clock skipped in spring, which are not lost."""
+    skipped = np.setdiff1d(np.arange(wall_min[0], wall_min[-1]), wall_min)
+    return window_totals(np.ones(len(skipped)), *window_minutes(window, skipped), days)
 
 
 def window_totals(values: Floats | Flags, inside: _Minutes, day: _Minutes, days: int) -> Floats:

@@ -43,7 +43,7 @@ def _by_level(unit: str, meaning: str, *levels: str) -> Metric:
 
 _ANY = "any counts"
 _NIGHT = "a whole main rest interval"
-_SLEEP = "a whole main rest interval; ActiGraph axis1"
+_SLEEP = "a whole main rest interval; ActiGraph axis1, or Actiwatch counts"
 _METS = "ActiGraph counts at the hip; age 6 or more"
 
 WEAR = {

@@ -8,6 +8,7 @@ from actinorm.core.errors import OptionError
 from actinorm.measures.descriptors import Descriptors
 from actinorm.scoring.cut_points import CutPoints
 from actinorm.scoring.days import check_day_rule
+from actinorm.scoring.learned.rest import Learned
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.sleep import SleepRule
 from actinorm.scoring.tudor_locke import TudorLocke
@@ -82,7 +83,7 @@ class Protocol:
     keep_partial_minute: bool = False
     days: Literal["calendar", "blocks"] = "calendar"
     sleep: SleepRule | None = None
-    rest: Threshold | TudorLocke | None = None
+    rest: Threshold | Learned | TudorLocke | None = None
     rest_is_worn: bool = False
     levels_in_rest: bool = True
     bouts: Bouts = Bouts()

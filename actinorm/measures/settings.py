@@ -26,17 +26,19 @@ from actinorm.measures.protocol import Bouts, Protocol
 from actinorm.scoring.choose_cut_points import choose_cut_points
 from actinorm.scoring.cut_points import CutPoints
 from actinorm.scoring.days import VALID_DAY_MIN
+from actinorm.scoring.learned.rest import Learned
 from actinorm.scoring.long_epochs import has_single_minutes
 from actinorm.scoring.rest import Threshold
-from actinorm.scoring.sleep import SLEEP_RULES, SleepRule
+from actinorm.scoring.sleep import SLEEP_RULES, SleepRule, unit_for
 from actinorm.scoring.tudor_locke import TudorLocke
 from actinorm.scoring.wear import AlwaysWorn, Choi, Troiano, WearRule, ZeroRun
 
 if TYPE_CHECKING:
     import pandas as pd
 
+DEFAULT_REST = Learned.rule
 _WEAR_RULES: dict[str, Any] = {rule.rule: rule for rule in (Choi, Troiano, ZeroRun, AlwaysWorn)}
-_REST_RULES: dict[str, Any] = {rule.rule: rule for rule in (Threshold, TudorLocke)}
+_REST_RULES: dict[str, Any] = {rule.rule: rule for rule in (Learned, Threshold, TudorLocke)}
 
 
 class Rules(TypedDict, total=False):
@@ -151,6 +153,11 @@ def protocol_for(
                 epoch_s=epoch_s,
             )
         )
+    sleep = _sleep(given.get("sleep"), recording.metadata.source, unit, has_axis1, rest)
+    if sleep == "learned":
+        notices.append(
+            Notice("sleep-model-limits" if site == "wrist" else "sleep-model-other-site")
+        )
     protocol = Protocol(
         site=site,
         unit=unit,
@@ -167,7 +174,7 @@ def protocol_for(
             Literal["calendar", "blocks"],
             choose("days", given.get("days", "calendar"), ("calendar", "blocks")),
         ),
-        sleep=_sleep(given.get("sleep"), recording, unit == ACTIGRAPH and has_axis1, rest),
+        sleep=sleep,
         rest=rest,
         # A belt comes off at night, and Tudor-Locke cannot tell that from sleep.
         rest_is_worn="wear" not in given and site != "hip" and not isinstance(rest, TudorLocke),
@@ -194,7 +201,7 @@ def _wear(
 
 
 def _rest(given: str | None) -> Threshold | TudorLocke | None:
-    name, _, parameters = (given or "threshold").partition(":")
+    name, _, parameters = (given or DEFAULT_REST).partition(":")
     if name.lower() == "hdcza":
         raise OptionError(
             "rest", "hdcza finds rest only under GGIR's protocol", 'add `protocol="ggir"`'
@@ -203,13 +210,26 @@ def _rest(given: str | None) -> Threshold | TudorLocke | None:
     return None if name == "none" else _with_parameters("rest", _REST_RULES[name], parameters)
 
 
-def _sleep(given: str | None, recording: Recording, suited: bool, rest: object) -> SleepRule | None:
-    name = choose("sleep", (given or "sadeh").replace("_", "-"), [*SLEEP_RULES, "none"])
-    if not suited and name != "none" and (given or isinstance(rest, TudorLocke)):
+def _sleep(
+    given: str | None, source: str, unit: str, has_axis1: bool, rest: object
+) -> SleepRule | None:
+    """The default is the maker's own rule, and none for counts that have no such rule."""
+    default = "oakley" if unit == unit_for("oakley") else "sadeh"
+    name = choose("sleep", (given or default).replace("_", "-"), [*SLEEP_RULES, "none"])
+    if isinstance(rest, TudorLocke) and unit != ACTIGRAPH:
         raise MismatchError(
-            recording.metadata.source,
-            f"the {name} rule of sleep is for axis1 in ActiGraph counts",
-            "use the threshold method of rest, which suits any counts",
+            source,
+            "the Tudor-Locke rule is for axis1 in ActiGraph counts",
+            "use the default method of rest, which suits any counts",
+        )
+    suited = unit == unit_for(name) and (has_axis1 or name == "learned")
+    if not suited and name != "none" and (given or isinstance(rest, TudorLocke)):
+        needed = {"learned": "ActiGraph counts"}.get(name, "axis1 in ActiGraph counts")
+        needed = needed if unit_for(name) == ACTIGRAPH else "Actiwatch counts"
+        raise MismatchError(
+            source,
+            f"the {name} rule of sleep is for {needed}",
+            "leave out `sleep=...`, and use the default method of rest, which suits any counts",
         )
     return cast(SleepRule, name) if suited and name != "none" else None
 

@@ -22,9 +22,10 @@ from actinorm.measures.metrics import METRICS, Scope, metrics_of
 from actinorm.measures.summary import summarize_scored, summary_warnings
 from actinorm.scoring.days import day_labels
 from actinorm.scoring.published_cut_points import caveat
+from actinorm.signals.epoch_sums import resum
 
 
-def minutes_table(scored: Scored) -> pd.DataFrame:
+def minutes_table(scored: Scored, rows_s: int = 60) -> pd.DataFrame:
     labels = scored.labels
     missing = labels.minutes.missing()
     table = labels.minutes.to_frame()
@@ -46,7 +47,26 @@ def minutes_table(scored: Scored) -> pd.DataFrame:
                 Notice("cut-points-rescaled-for-labels", cut_points=bounds.name, epoch_s=epoch_s)
             )
     table.insert(8, "intensity", intensity)
+    if rows_s != 60:
+        return _with_notices(_in_shorter_rows(table, scored, rows_s), scored, notices)
+    if labels.asleep_by_epoch is not None and (per_minute := labels.asleep_by_epoch.shape[1]) > 1:
+        notices.append(Notice("sleep-in-shorter-epochs", epoch_s=60 // per_minute))
     return _with_notices(table, scored, notices)
+
+
+def _in_shorter_rows(minutes: pd.DataFrame, scored: Scored, rows_s: int) -> pd.DataFrame:
+    """Each row has its own counts and score of sleep, and its minute's other labels."""
+    counts, asleep = (
+        resum(scored.counts, rows_s, scored.protocol.least_coverage),
+        scored.labels.asleep_by_epoch,
+    )
+    own, start_s = counts.to_frame(), rows_s * np.arange(len(counts))
+    table = (
+        minutes.iloc[start_s // 60].reset_index(drop=True).assign(**{str(c): own[c] for c in own})
+    )
+    if asleep is not None and 60 // asleep.shape[1] % rows_s == 0:
+        table["asleep"] = asleep.ravel()[start_s * asleep.shape[1] // 60]
+    return table
 
 
 def rest_table(scored: Scored) -> pd.DataFrame:

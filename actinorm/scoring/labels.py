@@ -33,9 +33,20 @@ class Labels:
     single_minutes: bool = True
 
     @cached_property
-    def asleep(self) -> Floats | None:
-        """1, 0 or NaN, and None for counts that no sleep rule suits. Only nights need it."""
+    def asleep_by_epoch(self) -> Floats | None:
+        """1, 0 or NaN, in a row for each minute and a column for each epoch that the rule scores.
+
+        None for counts that no sleep rule suits. Only nights need it, so it is scored on demand.
+        """
         return self.score_sleep()
+
+    @cached_property
+    def asleep(self) -> Floats | None:
+        """A minute is asleep if over half of it is."""
+        if self.asleep_by_epoch is None:
+            return None
+        shares = self.asleep_by_epoch.mean(axis=1)
+        return np.where(np.isnan(shares), np.nan, shares > 0.5)
 
     def day_of_minutes(self) -> NDArray[np.intp]:
         lengths = np.diff(self.day_edges.clip(0, len(self.minutes)))

@@ -75,14 +75,14 @@ class Threshold:
         lying, so only still nights of 5 h or more are found, and no naps. An unknown site is taken
         for the wrist if it is worn on most nights and moves in most waking minutes.
         """
-        spans = self._spans(counts_per_min, site) if (counts_per_min > 0).any() else []
-        starts, stops = np.array(spans, np.intp).reshape(-1, 2).T
-        return starts, stops
+        if not (counts_per_min > 0).any():
+            return as_edges([])
+        return as_edges(self.rests_in(Movement.of(counts_per_min, self.longest_still_min), site)[0])
 
-    def _spans(self, counts_per_min: Floats, site: str | None) -> list[Span]:
-        movement = Movement.of(counts_per_min, self.longest_still_min)
+    def rests_in(self, movement: Movement, site: str | None) -> tuple[list[Span], bool]:
+        """The rests, and whether they were found by the rules for the wrist."""
         if site not in ("wrist", None) and not has_room_for_a_night(movement):
-            return []
+            return [], False
         spans = [
             span
             for span in map(movement.without_removals, self._quiet_spans(movement))
@@ -94,9 +94,10 @@ class Threshold:
             return [s for s in self._joined(kept, movement) if s[1] - s[0] <= _LONGEST_REST_MIN]
 
         rests = rests_on_wrist(still(_MOST_MOVING_ON_WRIST), movement)
-        if not (site == "wrist" or (site is None and looks_like_wrist(rests, movement))):
+        on_wrist = site == "wrist" or (site is None and looks_like_wrist(rests, movement))
+        if not on_wrist:
             rests = rests_elsewhere(still(_MOST_MOVING_ELSEWHERE), movement)
-        return self._settled(rests, movement.off | ~movement.present)
+        return self._settled(rests, movement.off | ~movement.present), on_wrist
 
     def _quiet_spans(self, movement: Movement) -> list[Span]:
         seen = movement.present & ~movement.off
@@ -141,6 +142,11 @@ class Threshold:
         return settled
 
 
+def as_edges(spans: list[Span]) -> tuple[Minutes, Minutes]:
+    starts, stops = np.array(spans, np.intp).reshape(-1, 2).T
+    return starts, stops
+
+
 def _window_sums(values: Floats | Flags, width_min: int) -> Floats:
     width = int(width_min)
     padded = np.concatenate([np.zeros(width // 2 + 1), values, np.zeros((width - 1) // 2)])
@@ -172,7 +178,9 @@ def _evidence_of_rest(movement: Movement, threshold: float) -> Floats:
     moving_beside = (padded[:-2] + padded[2:]) / 2
     against = _MOVEMENT_WEIGHT * np.minimum(movement.level / threshold, 2) * moving_beside
     # Whole hundredths, so that ties fall the same way in any unit of counts.
-    in_favour = (1 + 99 * (still_for_min <= _TELLING_STILL_MIN)) * (movement.present & ~moving)
+    in_favour = (1 + 99 * ((still_for_min <= _TELLING_STILL_MIN) | movement.on_skin)) * (
+        movement.present & ~moving
+    )
     evidence: Floats = in_favour - np.rint(100 * against)
     evidence[movement.off] = -100 * len(moving)
     return evidence

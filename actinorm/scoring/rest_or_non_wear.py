@@ -24,7 +24,8 @@ _STRAPPING_ON_MIN = 3
 # How long a rest may open or close without a turn. Deep sleep is as still, but ends in one turn.
 _DEAD_SPELL_MIN = 120
 _DEAD_SPELL_BEFORE_STRAPPING_MIN = 50
-_BESIDE_MIN = 60
+BESIDE_MIN = 60
+_MOSTLY = 0.7
 # Any minute of a waking day is within this of the night before or the night after.
 _HALF_WAKING_DAY_MIN = 8 * 60
 # The share of waking minutes in which a wrist moves, at least. A hip is still whenever one sits.
@@ -36,7 +37,8 @@ class Movement:
     """A recording's minutes, free of their unit. `size` is 1 for a typical active minute.
 
     `off` marks long spells without a turn. Missing minutes count towards them, so that dropouts
-    cannot turn a night on a table into rest.
+    cannot turn a night on a table into rest. `on_skin` marks the minutes that another sensor
+    shows to be worn, which need no turns.
     """
 
     size: Floats
@@ -44,18 +46,23 @@ class Movement:
     turning: Flags
     present: Flags
     off: Flags
+    on_skin: Flags
 
     @classmethod
-    def of(cls, counts_per_min: Floats, longest_still_min: int) -> Self:
+    def of(
+        cls, counts_per_min: Floats, longest_still_min: int, on_skin: Flags | None = None
+    ) -> Self:
         """Needs at least one count above zero."""
         size = np.fmax(counts_per_min, 0) / typical_active(counts_per_min)
         turning = size >= _TURN_FROM
+        on_skin = np.zeros(len(size), np.bool_) if on_skin is None else on_skin
         return cls(
             size=size,
             moving=size >= _STILL_BELOW,
             turning=turning,
             present=~np.isnan(counts_per_min),
-            off=long_runs(~turning, longest_still_min),
+            off=long_runs(~turning & ~on_skin, longest_still_min),
+            on_skin=on_skin,
         )
 
     @cached_property
@@ -67,10 +74,13 @@ class Movement:
         minutes = slice(*span)
         return np.count_nonzero(self.moving[minutes]) / np.count_nonzero(self.present[minutes])
 
+    def is_on_skin(self, span: Span) -> bool:
+        return bool(self.on_skin[slice(*span)].mean() >= _MOSTLY)
+
     def without_removals(self, span: Span) -> Span:
         """Cut a dead spell from either end: the device taken off before bed, or on getting up."""
         start, stop = span
-        inside = self.turning[start:stop]
+        inside = self.turning[start:stop] | self.on_skin[start:stop]
         return start + _dead_spell_min(inside), stop - _dead_spell_min(inside[::-1])
 
     def has_turns(self, span: Span) -> bool:
@@ -78,11 +88,13 @@ class Movement:
 
         Turns are counted by the quarter of an hour, so that a burst of bumps is only one.
         """
+        if self.is_on_skin(span):
+            return True
         start, stop = span
         minutes = np.flatnonzero(self.turning[start:stop][_HANDLING_MIN:-_HANDLING_MIN])
         turns = len(set((minutes // _TURNS_APART_MIN).tolist()))
         present_min = int(np.count_nonzero(self.present[start:stop]))
-        per_h = _FEWEST_TURNS_PER_H * (2 if self.sides_off(span, _BESIDE_MIN) else 1)
+        per_h = _FEWEST_TURNS_PER_H * (2 if self.sides_off(span, BESIDE_MIN) else 1)
         mostly_present = 2 * present_min >= stop - start
         return mostly_present and turns >= max(_FEWEST_TURNS, per_h * present_min / 60)
 
@@ -105,12 +117,12 @@ def looks_like_wrist(rests: list[Span], movement: Movement) -> bool:
 
 def rests_on_wrist(spans: list[Span], movement: Movement) -> list[Span]:
     """Nights, and naps near them. What lies amid time off the body is a device being moved."""
-    nights = [s for s in spans if is_night(s) and movement.sides_off(s, _BESIDE_MIN) < 2]
+    nights = [s for s in spans if is_night(s) and movement.sides_off(s, BESIDE_MIN) < 2]
     naps = [
         span
         for span in spans
         if not is_night(span)
-        and not movement.sides_off(span, _BESIDE_MIN)
+        and not movement.sides_off(span, BESIDE_MIN)
         and any(span[0] - DAY_MIN < stop and start < span[1] + DAY_MIN for start, stop in nights)
     ]
     return sorted(nights + naps)

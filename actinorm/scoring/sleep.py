@@ -1,16 +1,20 @@
-"""Asleep or awake, minute by minute, from axis1 in ActiGraph counts.
+"""Asleep or awake: ActiLife's two rules, and which rule suits which counts.
 
-Both rules give 1, 0, or NaN for a missing minute. Minutes beyond either end count as zero, as in
-ActiLife, and so do missing neighbours, which ActiLife does not have.
+ActiLife's rules give 1, 0, or NaN for a missing minute. Minutes beyond either end count as zero, as
+in ActiLife, and so do missing neighbours, which ActiLife does not have.
 """
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from actinorm.core.arrays import Floats
+from actinorm.core.records import ACTIGRAPH, Counts
+from actinorm.scoring.learned.sleep import learned_sleep
+from actinorm.scoring.oakley import EPOCHS_S, THRESHOLDS, oakley
 
-SleepRule = Literal["sadeh", "cole-kripke"]
+SleepRule = Literal["sadeh", "cole-kripke", "learned", "oakley", "oakley-low", "oakley-high"]
+SLEEP_RULES: tuple[SleepRule, ...] = get_args(SleepRule)
 
 _CAP = 300
 _COLE_KRIPKE_WEIGHTS = (106, 54, 58, 76, 230, 74, 67)  # from four minutes before to two after
@@ -36,7 +40,25 @@ def cole_kripke(counts_per_min: Floats) -> Floats:
     return np.where(np.isnan(counts_per_min), np.nan, asleep)
 
 
-SLEEP_RULES = {"sadeh": sadeh, "cole-kripke": cole_kripke}
+def unit_for(rule: str) -> str:
+    """The only counts that the rule was made for."""
+    return "actiwatch" if rule in THRESHOLDS else ACTIGRAPH
+
+
+def score_sleep(rule: SleepRule, minutes: Counts, stored: Counts) -> Floats:
+    """A row for each minute, with a column for each of the epochs in which the rule scores."""
+    if rule == "learned":
+        channel = "vm" if minutes.has_channel("vm") else "axis1"
+        return learned_sleep(minutes.channel(channel))[:, np.newaxis]
+    if rule not in THRESHOLDS:
+        return {"sadeh": sadeh, "cole-kripke": cole_kripke}[rule](minutes.channel("axis1"))[
+            :, np.newaxis
+        ]
+    counts = stored if stored.epoch_s in EPOCHS_S else minutes
+    scores = np.full((len(minutes), 60 // counts.epoch_s), np.nan)
+    scores.flat[: len(counts)] = oakley(counts.channel("axis1"), counts.epoch_s, THRESHOLDS[rule])
+    scores[minutes.missing()] = np.nan
+    return scores
 
 
 def _window_sums(values: Floats, weights: list[int], before: int) -> Floats:

@@ -232,3 +232,19 @@ def test_the_report_has_change_quality_and_each_persons_report(tmp_path, run_her
         False,
         True,
     ]
+
+
+def test_a_first_visit_that_few_have_is_warned_of(tmp_path, done):
+    rows = [(name, visit, week(5)) for name in "ABC" for visit in ("baseline", "end")]
+    rows[0] = ("A", "screening", week(5))
+    rows.append(("D", "baseline", week(5)))
+    with warns("first-visit-small", first="screening", people=1):
+        an.run_cohort(manifest(rows), tmp_path)
+
+
+@pytest.mark.parametrize("later", [["month 3", "month 6"], ["2", "3"]])
+def test_a_manifest_of_words_alone_keeps_its_header(later, tmp_path, done):
+    write_person(tmp_path / "a.agd", 5)
+    lines = [f"{name},{visit},a.agd\n" for name in "AB" for visit in ("baseline", *later)]
+    (tmp_path / "m.csv").write_text("id,visit,file\n" + "".join(lines))
+    assert an.run_cohort(tmp_path / "m.csv", tmp_path / "out").visits == ["baseline", *later]

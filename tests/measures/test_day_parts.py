@@ -1,5 +1,7 @@
 """Weekdays, weekends, windows of the day and filling, on weeks whose totals are known by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -196,3 +198,33 @@ def test_the_command_line_labels_a_window_for_excel(cli, tmp_path):
     sheets = pd.read_excel(output, sheet_name=None, index_col=0)
     assert sheets["data"].loc["school_mvpa_min", "value"] == 30
     assert "from 08:30 to 15:00" in sheets["dictionary"].loc["school_mvpa_min", "meaning"]
+
+
+def test_the_short_night_of_spring_counts_in_a_table_that_pandas_wrote(tmp_path):
+    times = pd.date_range("2025-03-28", "2025-04-01", freq="min", tz="Europe/London")
+    pd.DataFrame({"time": times, "axis1": 200}).to_csv(tmp_path / "a.csv", index=False)
+    week = an.read(tmp_path / "a.csv", tz="Europe/London", site="hip")
+    table = an.summarize(week, age=35, by="day", windows="night=22:00-06:00")
+    assert table.loc[table["metric"] == "night_wear_min", "value"].tolist()[:3] == [480, 420, 480]
+
+
+def test_steps_are_filled_and_windowed():
+    from actinorm.core.records import Epochs
+    from actinorm.measures.apply_protocol import score
+    from actinorm.measures.day_part_options import day_parts
+    from actinorm.measures.settings import protocol_for
+    from actinorm.measures.summary import summarize_scored
+
+    counts = hip(np.full(2 * 1_440, 50.0), f"{MONDAY}T12:00")
+    # 120 steps in the minute from 09:00, on each of the two mornings.
+    times_s = np.concatenate([60 * at + 0.25 + np.arange(120) / 2 for at in (1_260, 2_700)])
+    steps = np.bincount((times_s // 60).astype(int), minlength=2_880).astype(float)
+    stored = Epochs.of_stored(counts)
+    channels = {**stored.channels, "steps": steps, "recorded_s": np.full(2_880, 60.0)}
+    epochs = replace(stored, channels=channels, event_times_s={"steps": times_s})
+    found = {}
+    for fill in (False, True):
+        scored = score(epochs, protocol_for(counts, {"fill_unworn": fill}, 35)[0], 35)
+        found[fill] = summarize_scored(scored, steps=True, parts=day_parts("am=8-10", None)).values
+    assert [found[False][name] for name in ("steps_per_day", "am_steps_per_day")] == [80, 120]
+    assert [found[True][name] for name in ("steps_per_day", "walking_bouts")] == [120, 1]

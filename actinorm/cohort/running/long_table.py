@@ -6,7 +6,7 @@ The columns that keep one value within each recording become its row of a manife
 import hashlib
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from actinorm.cohort.running.manifest import GIVE_A_COHORT, ROLES, read_manifest
-from actinorm.cohort.running.manifest_visits import visit_column
+from actinorm.cohort.running.manifest_visits import may_name_visits
 from actinorm.cohort.running.people_list import PeopleList
 from actinorm.core import progress
 from actinorm.core.errors import InputError
@@ -34,6 +34,9 @@ MOST_RECORDINGS = 200_000
 # Rows are gathered up to this size before they are sorted out, as people's rows may alternate.
 _HELD_BYTES = 32 * 1024**2
 _OF_THE_PERSON = "|".join(["from", "until", "wear_log", *ROLES.values()])
+_FIXED = "|".join(
+    ["wear_log", r"(\w+_)?weights?", *map(ROLES.__getitem__, ("born", "site", "tz", "diary"))]
+)
 
 
 @dataclass
@@ -53,7 +56,7 @@ class Columns:
     keys: list[int]
     measured: set[int]
     age: int | None
-    # Columns whose change within a recording means that two people share an id.
+    # Columns that decide everyone's results, and so cannot be dropped for changing in one person.
     fixed: list[int]
 
 
@@ -66,10 +69,13 @@ def split(
     parts.mkdir()
     recordings: dict[tuple[str, ...], _Recording] = {}
     constant = [c for c, name in enumerate(table.names) if name and c not in columns.measured]
+    describing = list(constant)
     for rows in _gathered(table, notices):
         _sort_out(table, rows, columns, constant, recordings, parts)
     if not recordings:
         raise InputError(table.source, "the table holds no rows", "export the table again")
+    if varying := [table.title(c) for c in describing if c not in constant]:
+        notices.append(Notice("long-table-columns-vary", columns=varying))
     kept = [c for c in range(len(table.names)) if c == columns.keys[0] or c not in constant]
     files = []
     for done, recording in enumerate(recordings.values(), 1):
@@ -93,7 +99,8 @@ def split(
     )
 
 
-def find_columns(table: Table, options: Options, group: str | None) -> Columns:
+def find_columns(table: Table, options: Options, chosen: Collection[str | None]) -> Columns:
+    """`chosen` names the columns of groups and of weights."""
     names = people.distinct_names(table)
     of_people = people.find_roles(table, names, "none")
     lacks = "the table is not a manifest, because it has no column `file`"
@@ -107,14 +114,13 @@ def find_columns(table: Table, options: Options, group: str | None) -> Columns:
             f"{lacks}, and {error.cause}",
             f"add a column file, or else {error.remedy}",
         ) from error
-    keys = [of_people["id"], *([names.index(name)] if (name := visit_column(names)) else [])]
+    keys = [of_people["id"], *map(names.index, may_name_visits(names))]
     times = [c for c in roles.times if not re.fullmatch(_OF_THE_PERSON, names[c])]
     values = [*roles.counts.values(), *roles.measures.values(), *roles.ambient.values()]
     values += [*roles.xyz, *roles.gyroscope, *roles.quaternion]
     values += [] if roles.unit_column is None else [roles.unit_column]
-    fixed = [
-        c for c, name in enumerate(names) if name in (group, "site") or c == of_people.get("sex")
-    ]
+    fixed = [c for c, name in enumerate(names) if name in chosen or re.fullmatch(_FIXED, name)]
+    fixed += [of_people[role] for role in ("sex", "stratum", "psu") if role in of_people]
     return Columns(
         keys=keys, measured={*times, *values} - {*keys}, age=of_people.get("age"), fixed=fixed
     )
@@ -184,7 +190,7 @@ def _sort_out(
                 raise InputError(
                     table.source,
                     f"the id {key[0][:40]!r} has several values of {table.title(column)}",
-                    "give each person an id of their own, or add a column visit",
+                    "correct the cells, give each person an id of their own, or add a column visit",
                 )
             if more and column != columns.age:
                 constant.remove(column)

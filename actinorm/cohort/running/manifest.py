@@ -109,8 +109,7 @@ def read_manifest(
         "end": study_edges(sheet, "until", study_date_order),
     }
     columns = _survey_design(sheet, weights) | _bmi(sheet) | _carried_columns(sheet)
-    # A column with another name for a visit is an ordinary one, unless an id is repeated.
-    if (visit := visit_column(list(columns))) and (visit == VISIT or len(set(ids)) < len(ids)):
+    if visit := visit_column(columns, ids):
         columns[VISIT], of_visits = _one_spelling(visit, columns[visit])
         columns[visit], facts["visit"] = columns[VISIT], visit_names(sheet, columns[VISIT], ids)
         notices += of_visits

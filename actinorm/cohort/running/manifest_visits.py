@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,10 +28,18 @@ _OF_VISITS = "correct it, or rename one id"
 _Columns = dict[str, list[Any]]
 
 
-def visit_column(names: Sequence[str]) -> str | None:
-    return (
-        VISIT if VISIT in names else next(filter(re.compile(_OTHER_NAMES).fullmatch, names), None)
-    )
+def may_name_visits(names: Iterable[str]) -> list[str]:
+    names = list(names)
+    return [VISIT] if VISIT in names else [one for one in names if re.fullmatch(_OTHER_NAMES, one)]
+
+
+def visit_column(columns: _Columns, ids: list[str]) -> str | None:
+    """A column of another name must be full, and must tell some person's rows apart."""
+    for name in may_name_visits(columns):
+        splits = len(set(zip(ids, columns[name], strict=True))) > len(set(ids))
+        if name == VISIT or (splits and None not in columns[name]):
+            return name
+    return None
 
 
 def visit_names(sheet: Sheet, cells: list[Any], ids: list[str]) -> list[str | None]:

@@ -23,6 +23,7 @@ from actinorm.core.person import SEXES, SITES, sex_in, site_in
 from actinorm.core.records import Acceleration
 from actinorm.devices.reading import open_recording
 from actinorm.io.recordings.options import parse_options
+from actinorm.io.tables.people import tidy_name
 from actinorm.measures.ggir.protocol import ggir_protocol
 from actinorm.measures.metrics import descriptor_parts
 from actinorm.measures.settings import protocol_for
@@ -103,7 +104,9 @@ def _listed_in(
     if lists_files(table):
         return replace(read_manifest(table, records, folder, **manifest), manifest=file)
     options = parse_options(**{name: reading.get(name) for name in ("columns", "units")})
-    columns = long_table.find_columns(table, options, manifest["group"])
+    columns = long_table.find_columns(
+        table, options, [manifest["group"], tidy_name(manifest["weights"] or "")]
+    )
     write_folder.prepare(output, PeopleList(people=[], manifest=file), [])
     people_list = long_table.split(table, columns, output / PARTS, folder, manifest)
     return replace(people_list, manifest=file)

@@ -41,13 +41,20 @@ def order_of_visits(
 ) -> tuple[list[str], list[Notice]]:
     """The order, and warnings of the people whose recordings disagree with the manifest."""
     by_id: dict[str, list[_Dated]] = {}
+    included: Counter[str] = Counter()
     for position, person in enumerate(people_list.people):
-        if start := (result := result_at(position)).get("start"):
+        result = result_at(position)
+        included[str(person.visit)] += "subjects" in result and not result["subjects"]["excluded"]
+        if start := result.get("start"):
             dated = (str(person.visit), datetime.fromisoformat(start), result["subjects"]["age"])
             by_id.setdefault(person.id, []).append(dated)
     named = visits.in_order(str(person.visit) for person in people_list.people)
     order = given or _by_clocks(named, by_id.values())
-    return order, list(_disagreements(order, by_id))
+    notices, (fullest, most) = list(_disagreements(order, by_id)), included.most_common(1)[0]
+    if 2 * (people := included[order[0]]) < most:
+        sizes = {"people": people, "other": fullest, "other_people": most}
+        notices.append(Notice("first-visit-small", first=order[0], **sizes))
+    return order, notices
 
 
 def _by_clocks(named: list[str], people: Iterable[list[_Dated]]) -> list[str]:

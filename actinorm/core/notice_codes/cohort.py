@@ -26,6 +26,15 @@ WARNINGS = {
         "The column {column} differs between the visits of {people:,} {people:person/people}, such "
         "as {example!r}. The change by group uses each person's group at the first visit."
     ),
+    "long-table-columns-vary": (
+        "{columns} {columns:changes/change} within a person's rows, and {columns:is/are} not in "
+        "the tables. If a column tells a person's visits apart, name it visit."
+    ),
+    "first-visit-small": (
+        "Changes by group are from the visit {first}, at which only {people:,} "
+        "{people:person is/people are} included; {other} has {other_people:,}. If {first} is not "
+        "the study's baseline, rename that visit or give the order with `visits=...`."
+    ),
     "visits-not-linked": (
         "The manifest has {visits:,} visits, but no id has more than one. Every row therefore "
         "counts as another person. If some rows are one person's, give them the same id."

@@ -10,6 +10,10 @@ _UNRECORDED = (
     "{unrecorded_s:duration} went unrecorded on {days} of the {valid_days} valid "
     "{valid_days:day/days}. Daily totals are too low if the person was up at those times."
 )
+_SLEEP_MODEL = (
+    "The learned rule of sleep was trained on the vector magnitudes of one watch, worn on the "
+    "wrist at night in a laboratory."
+)
 _NO_RHYTHM = "The 24-hour rhythm was not computed, because "
 _NO_IS_OR_IV = "Interdaily stability and intradaily variability were not computed, because "
 _NO_SRI = "The sleep regularity index was not computed, because "
@@ -35,6 +39,12 @@ NOTES = {
     "unworn-time-filled": (
         "On average, {filled_min:.0f} minutes of wear a day were filled in from the same clock "
         "time on the other valid days."
+    ),
+    "sleep-model-limits": _SLEEP_MODEL
+    + " It has not been checked by day, at home, or on patients.",
+    "sleep-in-shorter-epochs": (
+        "Sleep was scored in the file's {epoch_s} s epochs, which `label(epoch_s={epoch_s})` "
+        "shows. A minute is asleep if over half of it is."
     ),
     "rest-not-found": "No rest interval was found in the recording.",
     "descriptors-epochs-too-long": (
@@ -111,6 +121,7 @@ WARNINGS = {
         "ENMO depends on the device's own calibration, which was not checked."
     ),
     "many-minutes-scaled-up": _SCALED,
+    "sleep-model-other-site": _SLEEP_MODEL + " This recording is not known to be from the wrist.",
     "rest-taken-for-non-wear": (
         "The {rule} rule classed {rest_s:duration} of rest as non-wear. The default rule counts a "
         "still night as worn."

@@ -108,6 +108,10 @@ NOTES = {
 }
 
 WARNINGS = {
+    "actiware-other-threshold": (
+        "Actiware scored this export with a wake threshold of {threshold:g}, and our default "
+        'is 40. `sleep="oakley-low"` uses 20, and `sleep="oakley-high"` uses 80.'
+    ),
     # Several files, and a study's period
     "files-leave-gaps": "{missing_s:duration} between the files is missing.",
     "files-far-apart": (

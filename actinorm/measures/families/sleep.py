@@ -32,7 +32,7 @@ def interval_measures(labels: Labels, interval: Interval) -> dict[str, float]:
     """ActiLife's measures of a sleep period, with its rounding. Those of sleep need a sleep rule.
 
     ActiLife's periods always begin asleep. Here one may begin awake, which is its latency. Shares
-    are of the minutes recorded.
+    are of the minutes recorded. Times of sleep and wake are in the epochs that the rule scores.
     """
     span = slice(interval.start, interval.stop)
     minutes = labels.minutes
@@ -48,25 +48,27 @@ def interval_measures(labels: Labels, interval: Interval) -> dict[str, float]:
     }
     if not labels.single_minutes:
         measures["movement_index"] = np.nan
-    if labels.asleep is None or not present.any():
+    if labels.asleep_by_epoch is None or not present.any():
         return measures
-    asleep = labels.asleep[span]
+    asleep, per_minute = labels.asleep_by_epoch[span].ravel(), labels.asleep_by_epoch.shape[1]
     starts, stops = runs(asleep == 1)
-    sleep_min = int((stops - starts).sum())
+    sleep_min = int((stops - starts).sum()) / per_minute
+    scored_min = np.count_nonzero(~np.isnan(asleep)) / per_minute or np.nan
     measures |= {
         "sleep_min": sleep_min,
-        "efficiency_percent": _rounded(100 * sleep_min / recorded, 2),
+        "efficiency_percent": _rounded(100 * sleep_min / scored_min, 2),
     }
     if not sleep_min:
         return measures
     awake = asleep[starts[0] :] == 0
+    awake_min = int(awake.sum()) / per_minute
     awakenings = len(runs(awake)[0])
-    fragmentation = _rounded(100 * float(np.mean(stops - starts == 1)), 3)
+    fragmentation = _rounded(100 * float(np.mean(stops - starts <= per_minute)), 3)
     return measures | {
-        "latency_min": int(starts[0]),
-        "wake_after_onset_min": int(awake.sum()),
+        "latency_min": int(starts[0]) / per_minute,
+        "wake_after_onset_min": awake_min,
         "awakenings": awakenings,
-        "mean_awakening_min": _rounded(int(awake.sum()) / max(awakenings, 1), 2),
+        "mean_awakening_min": _rounded(awake_min / max(awakenings, 1), 2),
         "fragmentation_index": fragmentation,
         "sleep_fragmentation_index": _rounded(measures["movement_index"] + fragmentation, 3),
     }

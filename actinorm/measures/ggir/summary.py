@@ -12,7 +12,7 @@ from actinorm.core.notices import Notice
 from actinorm.core.records import Epochs
 from actinorm.measures.clock_minutes import wall_minutes
 from actinorm.measures.day_parts import DayParts, Window
-from actinorm.measures.day_totals import window_minutes, window_totals
+from actinorm.measures.day_totals import skipped_min, window_minutes, window_totals
 from actinorm.measures.families import mims
 from actinorm.measures.families.intensity import ratio
 from actinorm.measures.families.parts import measure_parts
@@ -144,7 +144,8 @@ def _activity_by_day(
 def _in_window(scored: GgirScored, calendar: Calendar, window: Window) -> dict[str, Floats]:
     """Each day's values, from the imputed ENMO as those of the whole day are."""
     days, per_minute = int(calendar.day[-1]) + 1, scored.per_minute
-    span = window_minutes(window, calendar.day * DAY_MIN + calendar.place // per_minute)
+    wall_min = calendar.day * DAY_MIN + calendar.place // per_minute
+    span = window_minutes(window, wall_min)
 
     def minutes(per_epoch: Floats | Flags) -> Floats:
         return window_totals(per_epoch, *span, days) / per_minute
@@ -158,6 +159,7 @@ def _in_window(scored: GgirScored, calendar: Calendar, window: Window) -> dict[s
         total_mg = minutes(np.nan_to_num(enmo_mg))
         found["average_acceleration_mg"] = ratio(total_mg, found["known_min"])
         found["mvpa_min"] = minutes(enmo_mg >= scored.protocol.bounds_mg[1])
+    found["known_min"] += skipped_min(window, wall_min, days)
     if scored.others and scored.others.start and "steps" in scored.others.channels:
         steps, start = np.nan_to_num(summed(scored.others, "steps", 60)), scored.others.start
         earlier_min = DAY_MIN * (scored.start.date() - start.date()).days

@@ -60,6 +60,10 @@ def cohort_facts(
                 f"the cohort mixes {' and '.join(found)}",
                 f"run a cohort for each {kind}",
             )
+    if "default_rest" not in record and not ggir:
+        # Release 0.1 had another default for rest, and scored the sleep of no other maker's counts.
+        recorded = {"rest": "threshold"} | recorded
+        recorded |= {"sleep": "none"} if units == ["actiwatch"] else {}
     given = given_keywords(settings)
     for name, value in given.items():
         if name not in ("site", "valid_days") and recorded.get(name) != value:

@@ -8,10 +8,21 @@ from actinorm.measures.descriptors import Descriptors
 from actinorm.measures.protocol import Protocol
 from actinorm.report import words
 from actinorm.scoring.cut_points import LEVELS, CutPoints
+from actinorm.scoring.learned.rest import Learned
+from actinorm.scoring.oakley import THRESHOLDS
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.wear import Choi, Troiano, WearRule, ZeroRun
 
-_SLEEP_RULES = {"sadeh": "Sadeh", "cole-kripke": "Cole-Kripke"}
+_SLEEP_RULES = {
+    "sadeh": "the Sadeh rule, as in ActiLife",
+    "cole-kripke": "the Cole-Kripke rule, as in ActiLife",
+    "learned": "actinorm's logistic regression on the surrounding counts, which was fitted to "
+    "polysomnography (Walch et al. 2019)",
+    **{
+        name: f"Oakley's rule with a wake threshold of {threshold}, as in Actiware"
+        for name, threshold in THRESHOLDS.items()
+    },
+}
 _FROM_OTHER_DAYS = "time was filled with the mean of the same clock time on the other valid days."
 _FILLED = {
     "none": "",
@@ -88,7 +99,7 @@ def _wear(rule: WearRule) -> str:
 
 def _rest(protocol: Protocol) -> Iterator[str]:
     if protocol.sleep:
-        yield f"Sleep was scored by the {_SLEEP_RULES[protocol.sleep]} rule, as in ActiLife."
+        yield f"Sleep was scored by {_SLEEP_RULES[protocol.sleep]}."
     if not (rule := protocol.rest):
         return
     if isinstance(rule, Threshold):
@@ -103,6 +114,11 @@ def _rest(protocol: Protocol) -> Iterator[str]:
             f"Rest began with {rule.bedtime_min} min of sleep, ended with {rule.wake_min} min of "
             f"wake, and lasted {rule.shortest_min} to {rule.longest_min} min (the Tudor-Locke "
             "rule, as in ActiLife)."
+        )
+    if isinstance(rule, Learned) and protocol.site in ("wrist", None):
+        yield (
+            "At the wrist, each night's edges were then moved by actinorm's model of reported bed "
+            "times, and naps were still spells with a sign of wear."
         )
     if protocol.rest_is_worn:
         yield "Rest counted as worn."

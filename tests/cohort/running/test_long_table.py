@@ -6,6 +6,7 @@ import pytest
 import actinorm as an
 from actinorm.cohort.running import long_table
 from tests.builders.cohorts import hip_days
+from tests.builders.notices import warns
 
 pytestmark = pytest.mark.filterwarnings("ignore::actinorm.ActinormWarning")
 
@@ -82,3 +83,13 @@ def test_a_doubtful_table_is_refused(spoil, cause, tmp_path):
 def test_a_command_for_one_person_points_to_the_cohort(table, cli, tmp_path):
     table.to_csv(tmp_path / "long.csv", index=False)
     assert "`actinorm cohort`" in cli("summarize", tmp_path / "long.csv").stderr
+
+
+def test_a_column_that_changes_within_a_person_is_never_dropped_in_silence(tmp_path, done):
+    rows = pd.concat([person("A", 5, period="x"), person("A", 8, "2024-05-01", period="y")])
+    with warns("long-table-columns-vary", columns=["'period'"]):
+        an.run_cohort(rows, tmp_path)
+    named = rows.assign(wave=1, timepoint=rows["period"])
+    assert an.run_cohort(named, tmp_path).visits == ["x", "y"]
+    with pytest.raises(an.ActinormError, match="several values of 'tz'"):
+        an.run_cohort(rows.assign(tz=rows["period"]), tmp_path)

@@ -44,6 +44,8 @@ _LABELS = {
     "start date": r"data collection start date|date de d.{0,3}but de la .*|(start|begin)datum .*",
     "end date": r"data collection end date|date de fin de la .*|ei?nddatum .*",
     "offset": r"time zone offset|d.{0,3}calage du fuseau .*|zeitzonenverschiebung|tijdzone offset",
+    "threshold": r"wake threshold value|valeur du seuil d.{0,5}veil|waakdrempelwaarde"
+    r"|.*wach.*schwell.*wert",
     "epoch": r"epoch length|longueur de la p.*|epochenl.{0,3}nge|periodelengte",
     "epochs": r"number of data samples|nombre d.*chantillons de donn.{0,3}es"
     r"|anzahl der daten samples|aantal gegevenssamples",
@@ -55,6 +57,7 @@ _SEXES = {
 _BANNER = r"Actiware[ -]Export ?(File|datei|bestand)\W+Vers|exportation Actiware\W+Vers"
 _EXCLUDED = ("EXCLU", "AUSGESCHLOSSEN", "UITGEZONDERD")
 _LONGEST_NAME = 100
+_USUAL_THRESHOLD = 40
 
 
 def read(source: Source, options: Options) -> Counts:
@@ -94,6 +97,8 @@ def read(source: Source, options: Options) -> Counts:
     )
     if (lost := expected - len(channels["axis1"])) > 0:
         notices.append(Notice("file-shorter-than-header", lost_s=lost * epoch_s))
+    if (threshold := number_in(header.get("threshold"))) and threshold != _USUAL_THRESHOLD:
+        notices.append(Notice("actiware-other-threshold", threshold=threshold))
     model = header.get("device", "")
     metadata = Metadata(
         source=name,

@@ -30,6 +30,8 @@ from actinorm.io.tables.cells import spelling
 from actinorm.io.tables.cells.delimited import numbers_from_text
 from actinorm.io.tables.cells.table import Parse, Table
 
+_OFF_WRIST = "off wrist( status)?"
+
 
 def counts_from_table(
     table: Table,
@@ -43,7 +45,7 @@ def counts_from_table(
     unworn = [
         column
         for column, name in enumerate(table.names)
-        if maker and maker.unworn and re.fullmatch(maker.unworn, spelling.words(name))
+        if re.fullmatch((maker and maker.unworn) or _OFF_WRIST, spelling.words(name))
         if all(map(spelling.is_number, spelling.present(table.sample[column])))
     ]
     named = roles.counts | roles.ambient
@@ -53,7 +55,7 @@ def counts_from_table(
     epoch_s = epoch_from_times(source, rows.stamps_us, options, notices)
     if unworn:
         # As zeros these epochs would pass for rest. One that has counts was worn in part.
-        marked = (values[:, len(named) :] > 0).any(axis=1) & (values[:, 0] == 0)
+        marked = (values[:, len(named) :] > 0).any(axis=1) & ~(values[:, 0] > 0)
         channels = {name: np.where(marked, np.nan, v) for name, v in channels.items()}
         if marked.any():
             notices.append(Notice("epochs-marked-off-wrist", missing_s=marked.sum() * epoch_s))

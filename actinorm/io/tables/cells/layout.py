@@ -142,7 +142,7 @@ def _separator(lines: list[str]) -> str:
         return ","
     # Commas may be decimal marks between spaces, and spaces may sit inside dates between commas.
     decimal = all(
-        spelling.is_number(cell) or re.fullmatch(r"[^,]*:\d\d,\d+", cell)
+        spelling.is_number(cell) or re.fullmatch(r"[^,]*(?<![+-]\d\d):\d\d,\d+", cell)
         for line in lines
         for cell in split(line, " ")
         if "," in cell
@@ -195,6 +195,9 @@ def _header(
     if heading and not cells(rows[above[-1]]):
         first = next(i for i in above if i > heading[-1])
         above = heading
+    # Nor is a row whose words come again in the data, like a visit named baseline among numbers.
+    while len(above) > 1 and _recurs(rows, above[-1]) and filled_width(rows[above[-2]]) >= widest:
+        first = above.pop()
     at = above[-1]
     names = _names(rows[at], separator)
     if at - 1 in above and _is_units(rows[at]):
@@ -204,6 +207,13 @@ def _header(
     # Rows between the header and the first clean row are data too, if spoilt.
     spoilt = (i for i in range(at + 1, first) if any(map(spelling.is_value, cells(rows[i]))))
     return names, next(spoilt, first)
+
+
+def _recurs(rows: list[list[str]], at: int) -> bool:
+    later = (row for row in rows[at + 1 :] if row != rows[at])
+    return any(
+        cell and cell == own for row in later for cell, own in zip(row, rows[at], strict=False)
+    )
 
 
 def _is_units(row: list[str]) -> bool:

@@ -22,7 +22,7 @@ _DATE = re.compile(
     rf"|\d{{1,2}}[-/. ]+(?!day){_MONTH}[-/., ]+\d{{2,4}}|{_MONTH}\.? \d{{1,2}},? \d{{4}}",
     re.IGNORECASE,
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
+_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?,? ", re.IGNORECASE)
 MIDNIGHT = r"[ T]0?0:00(:00(\.0+)?)?$"
 _TIME_OF_DAY = re.compile(r"(\d+ days?,? )?\d{1,3}:\d\d")
 # Multiples of the golden ratio cover a range evenly, with no period.

@@ -1,0 +1,1 @@
+"""Rules of sleep and rest whose weights were fitted to labelled nights."""
