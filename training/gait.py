@@ -77,7 +77,7 @@ def takes() -> list[Take]:
 
 def _at_30_hz(raw: Acceleration) -> Floats:
     windows = Cutter("", raw.rate_hz).windows(raw.stream())
-    seconds = [resample_block(one)[0].reshape(-1, RATE_HZ, 3)[one.own] for one in windows]
+    seconds = [resample_block(one)[0].reshape(-1, RATE_HZ, 3)[one.block_seconds] for one in windows]
     xyz_g = np.concatenate(seconds).reshape(-1, 3)
     return np.asarray(xyz_g[~np.isnan(xyz_g[:, 0])])
 

@@ -10,9 +10,11 @@ import pandas as pd
 
 from actinorm.core.arrays import Floats
 from actinorm.core.records import Acceleration, Chunk, Metadata
+from training.sealing import sealed
 
 LABELLED = Path(__file__).resolve().parents[2] / "shared" / "data" / "labelled"
 OXFORD, BANGLE, CLEMSON = "steps/oxford_phone", "steps/banglejs_wrist", "steps/clemson_excerpt"
+PEBBLE, BILKENT = "steps/pebble_wrist", "activities/bilkent_sports"
 WISDM, SPAR, PHYTMO = "activities/wisdm2019_watch", "rehab/spar_shoulder", "rehab/phytmo_5subjects"
 
 
@@ -52,6 +54,31 @@ def recordings(folder: str) -> Iterator[Labelled]:
         )
         truth = {str(name): value for name, value in by_name[str(key[0])].items()}
         yield Labelled(raw, truth, str(key[1]) if len(key) > 1 else "wrist")
+
+
+def pebble() -> Iterator[Labelled]:
+    """The wearers are not identified, so a day stands for a person."""
+    days = pd.read_csv(LABELLED / PEBBLE / "recordings.csv")["day"]
+    held = sealed("pebble_wrist", days)
+    for one in recordings(PEBBLE):
+        one.truth.update(subject=str(one.truth["day"]), is_sealed=str(one.truth["day"]) in held)
+        yield one
+
+
+def bilkent() -> Iterator[Labelled]:
+    signals = pd.read_parquet(LABELLED / BILKENT / "signals.parquet")
+    # Some of the source's pieces end in rows of zeros, which are no readings.
+    signals = signals[signals[["x", "y", "z"]].any(axis="columns")]
+    held = sealed("bilkent_sports", signals["subject"].unique())
+    for (subject, label, site), rows in signals.groupby(
+        ["subject", "label", "site"], observed=True
+    ):
+        time_s, xyz_g = (
+            rows["time_s"].to_numpy(np.float64),
+            rows[["x", "y", "z"]].to_numpy(np.float64),
+        )
+        truth = {"subject": str(subject), "label": label, "is_sealed": str(subject) in held}
+        yield Labelled(record(f"{subject} {label}", time_s, xyz_g), truth, str(site))
 
 
 def step_times_s(folder: str) -> dict[str, Floats]:

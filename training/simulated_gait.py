@@ -54,13 +54,28 @@ def walk(random: np.random.Generator) -> tuple[Floats, Floats]:
     return swung_g, cadence_hz
 
 
+def jumps(random: np.random.Generator) -> Floats:
+    """Jumping on the spot: free fall, then a push, at a rate that is slow for running."""
+    rate_hz = random.uniform(1.2, 2.35) * (1 + 0.04 * _wander(random, [0.05, 0.5])[:, 0])
+    phase, contact = np.cumsum(rate_hz) / RATE_HZ % 1, random.uniform(0.4, 0.75)
+    push_g = np.where(phase < contact, np.sin(np.pi * phase / contact), 0) ** random.uniform(1, 2)
+    falling = random.uniform(0.7, 1)
+    up_g = falling * (push_g / push_g.mean() - 1) * (1 + 0.1 * _wander(random, [0.1, 1])[:, 0])
+    moving_g = np.outer(up_g, [*random.normal(0, 0.15, 2), 1])
+    return _sensed(random, moving_g + random.uniform(0.03, 0.25) * _wander(random, [0.5, 8], 3))
+
+
+def ride(random: np.random.Generator) -> Floats:
+    band_hz = [_between(random, 0.1, 1.2), _between(random, 3, 12)]
+    sizes_g = _between(random, 0.02, 0.25) * random.uniform(0.2, 1, 3)
+    return _sensed(random, sizes_g * _wander(random, band_hz, 3))
+
+
 def no_walk(random: np.random.Generator) -> Floats:
     """A bumpy ride; or something periodic that is too slow, too fast or too faint for gait."""
     kind = random.integers(5)
     if kind < 2:
-        band_hz = [_between(random, 0.1, 1.2), _between(random, 3, 12)]
-        sizes_g = _between(random, 0.02, 0.25) * random.uniform(0.2, 1, 3)
-        return _sensed(random, sizes_g * _wander(random, band_hz, 3))
+        return ride(random)
     band, size_g = (((0.1, 0.6), (0.03, 0.6)), ((4.3, 12), (0.03, 1)), ((0.8, 4), (0.005, 0.03)))[
         kind - 2
     ]

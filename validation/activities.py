@@ -4,16 +4,16 @@ python -m validation.activities [templates] [forest] [cascade] [wrist]
 """
 
 import sys
+import tempfile
 import warnings
-from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.transform import Rotation
 
 import actinorm as an
 from actinorm.motion.activities import methods
-from actinorm.motion.activities.predict import smoothed
-from actinorm.motion.recognition.cross_validation import cross_scores, held_out
 from actinorm.signals.resampling.even_grid import evenly
 from training import labelled
 from training import wrist as shipped
@@ -81,29 +81,78 @@ def cascade(wisdm: pd.DataFrame) -> None:
     show("cascade", an.evaluate_activities(wisdm, method="cascade"))
 
 
-def wrist(_: pd.DataFrame) -> None:
-    training_set = shipped.training_set()
-    examples, settings = training_set.examples, training_set.settings
-    scores = cross_scores(examples, held_out(examples, 5), partial(methods.train, settings))
-    real = examples.segment % 4 == 0
-    truth, scores = examples.label[real], scores[real]
-    people = np.split(scores, np.flatnonzero(np.diff(examples.person[real])) + 1)
-    after = np.concatenate([smoothed(one, settings.hop_s) for one in people])
-    print(f"wrist model: windows {np.mean(scores.argmax(axis=1) == truth):.1%}, ", end="")
-    print(f"smoothed {np.mean(after == truth):.1%}")
-    print(
-        {name: f"{np.mean(after[truth == n] == n):.0%}" for n, name in enumerate(examples.classes)}
-    )
-    shares = []
-    for folder in (labelled.BANGLE, labelled.CLEMSON):
-        for one in labelled.recordings(folder):
-            kind = (
-                f"{one.truth['truth_kind']} {one.truth['label']}" if "label" in one.truth else None
+def _shares(model, cases) -> pd.DataFrame:
+    """For each kind of case, the percent of its time in each class. `cases` are (kind, record)."""
+    totals = [
+        an.predict_activities(raw, model=model).totals.assign(kind=kind) for kind, raw in cases
+    ]
+    table = pd.concat(totals).pivot_table("minutes", "kind", "activity", aggfunc="sum").fillna(0)
+    return (100 * table.div(table.sum(axis=1), axis=0)).round(1)
+
+
+def _four_classes(title: str, model, cases) -> None:
+    shares = _shares(model, cases)
+    found = {name: float(shares.loc[name, name]) for name in shares.index}
+    print(f"{title}: mean {np.mean(list(found.values())):.1f}%, {found}", flush=True)
+
+
+def _short_bouts(title: str, model, takes, coarse: bool) -> None:
+    """Each person's takes, cut to bouts of 10 s and joined in an order that is dealt at random."""
+    random, right = np.random.default_rng(0), []
+    for person in sorted({take.person for take in takes}):
+        bouts = [
+            (t.label, t.xyz_g[at : at + 200])
+            for t in takes
+            if t.person == person
+            for at in (600, 1_800)
+        ]
+        bouts = [bouts[at] for at in random.permutation(len(bouts)) if len(bouts[at][1]) == 200]
+        xyz_g = np.vstack([part for _, part in bouts])
+        if coarse:  # Six bits over 3 g, in any direction.
+            xyz_g = (np.rint(21 * Rotation.random(random_state=random).apply(xyz_g)) / 21).clip(
+                -1.5, 1.5
             )
-            minutes = an.predict_activities(one.raw).totals
-            shares.append(minutes.assign(kind=kind or one.truth["recording"]))
-    table = pd.concat(shares).pivot_table("minutes", "kind", "activity", aggfunc="sum")
-    print((100 * table.div(table.sum(axis=1), axis=0)).round(0).to_string())
+        table = an.predict_activities(
+            an.Acceleration.from_array(xyz_g, rate_hz=20), model=model
+        ).table
+        seconds = np.arange(10 * len(bouts)) + 0.5
+        found = table["activity"].to_numpy()[table["start"].searchsorted(seconds, "right") - 1]
+        truth = np.repeat([label for label, _ in bouts], 10)
+        right.append(pd.Series(found == truth, truth))
+    by_class = 100 * pd.concat(right).groupby(level=0).mean()
+    print(f"{title}: mean {by_class.mean():.1f}%, {by_class.round(1).to_dict()}", flush=True)
+
+
+def wrist(_: pd.DataFrame) -> None:
+    """The shipped model's recipe, without two whole data sets and a fifth of WISDM's people."""
+    takes = list(shipped.takes())
+    wisdm = [t for t in takes if t.data_set == "WISDM" and int(t.person.split()[1]) % 5 == 0]
+    seen = [
+        t
+        for t in takes
+        if t.data_set not in ("Bilkent", "Pebble") and not any(t is w for w in wisdm)
+    ]
+    model = shipped.training_set(seen).fit(methods.KIND, methods.train)
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(path := Path(folder, "unseen.model"))
+        arms = [one for one in labelled.bilkent() if one.truth["label"] in shipped.COARSE]
+        for title, is_sealed in (("sealed", True), ("tuned", False)):
+            chosen = [one for one in arms if one.truth["is_sealed"] == is_sealed]
+            cases = [(shipped.COARSE[one.truth["label"]], one.raw) for one in chosen]
+            _four_classes(f"Bilkent, {title}", path, cases)
+            print(_shares(path, [(one.truth["label"], one.raw) for one in chosen]).to_string())
+        sealed = [t for t in takes if t.is_sealed]
+        for title, chosen in (
+            ("Pebble, sealed", [t for t in sealed if t.data_set == "Pebble"]),
+            ("WISDM, held out", wisdm),
+        ):
+            cases = [(t.label, an.Acceleration.from_array(t.xyz_g, rate_hz=20)) for t in chosen]
+            _four_classes(title, path, cases)
+        joinable = [*wisdm, *(t for t in sealed if t.data_set == "Bilkent")]
+        _short_bouts("bouts of 10 s", path, joinable, coarse=False)
+        _short_bouts("the same, from a coarse sensor", path, joinable, coarse=True)
+    clemson = [(one.truth["recording"], one.raw) for one in labelled.recordings(labelled.CLEMSON)]
+    print("the shipped model", _shares(None, clemson).to_string(), sep="\n")
 
 
 if __name__ == "__main__":

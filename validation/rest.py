@@ -1,12 +1,11 @@
 """Check rest detection against diaries, and on recordings that should hold little or none.
 
-    python validation/rest.py ../shared/data
+    python -m validation.rest ../shared/data
 
-The design was informed by all the people scored here, so none of them is a held-out test.
+Only the sealed couples had no part in the design. Nobody's edges come from weights fitted to them.
 """
 
 import argparse
-import sys
 import warnings
 from functools import partial
 from itertools import pairwise
@@ -17,24 +16,22 @@ import numpy as np
 import pandas as pd
 from pyarrow import parquet
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 import actinorm
-from actinorm.core.records import AXES
 from actinorm.core.runs import runs
+from actinorm.scoring.learned.rest import Learned
+from actinorm.scoring.on_the_skin import by_temperature
 from actinorm.scoring.rest import Threshold
 from actinorm.scoring.rest_intervals import mark_main
-from actinorm.scoring.rest_or_non_wear import Movement
-from reference_data import mmash
+from training import rest as training
+from training.nights import MINUTE, couples, melidos, mmash_nights, vm_per_minute
 
-MINUTE = pd.Timedelta(minutes=1)
 HIP_SKIPPED, HIP_WEEKS = 150, 400
-AWAKENINGS_TRIED_MIN = 45, 60, 90
+FOLDS = 6
 SKIN_FROM_CELSIUS = 28
 
 
 def ours(counts, site="wrist"):
-    return Threshold().find(counts, site)
+    return Learned().find(counts, site)
 
 
 def plain(counts):
@@ -48,35 +45,6 @@ def plain(counts):
     return runs(majority.to_numpy() > 0.5)
 
 
-def vm_per_minute(counts):
-    """Minutes with half their seconds or more, scaled up to the whole minute."""
-    seconds = np.array([counts.channels[axis] for axis in AXES])
-    seconds = seconds[:, : len(counts) // 60 * 60].reshape(3, -1, 60)
-    present = np.isfinite(seconds[0]).sum(axis=1)
-    vm = np.linalg.norm(np.nansum(seconds, axis=2), axis=0)
-    return np.where(present >= 30, vm * 60 / np.maximum(present, 1), np.nan)
-
-
-def melidos(data):
-    """For each person: counts per minute, the diary's nights in minutes, and degrees Celsius."""
-    folder = data / "labelled/sleep/melidos_diary"
-    diary = pd.read_csv(folder / "diary.csv", parse_dates=["try_sleep", "final_wake"])
-    for person, rows in pd.read_parquet(folder / "minutes.parquet").groupby("id"):
-        start = rows["time"].iloc[0]
-        index = ((rows["time"] - start) / MINUTE).round().to_numpy(int)
-        counts, celsius = np.full((2, index.max() + 1), np.nan)
-        counts[index], celsius[index] = rows["pim"], rows["temperature"]
-        nights = diary.loc[(diary["id"] == person) & diary["usable"], ["try_sleep", "final_wake"]]
-        yield counts, ((nights - start) / MINUTE).to_numpy(), celsius
-
-
-def mmash_nights(data):
-    for person in mmash.people(data / "population"):
-        if person.in_bed:
-            night = [(t - person.counts.start) / MINUTE for t in (person.in_bed, person.out_of_bed)]
-            yield vm_per_minute(person.counts), [night]
-
-
 def errors_min(found, nights):
     """Each night against the interval that overlaps it most. With none, the error is infinite."""
     starts, stops = found
@@ -88,74 +56,79 @@ def errors_min(found, nights):
             yield np.inf, np.inf
 
 
-def signed_errors(method, people):
-    return [np.reshape(list(errors_min(method(c), nights)), (-1, 2)) for c, nights in people]
+def show_edges(title, people, methods):
+    """`methods` has a function of the person for each person."""
+    errors = [
+        list(errors_min(find(one), one.nights)) for one, find in zip(people, methods, strict=True)
+    ]
+    signed = np.abs(np.vstack([np.reshape(each, (-1, 2)) for each in errors]))
+    start_min, end_min = np.median(signed, axis=0)
+    print(
+        f"| {title} | {len(signed)} | {np.isinf(signed[:, 0]).sum()} | {start_min:.1f} | "
+        f"{end_min:.1f} | {np.mean(signed > 60):.1%} |"
+    )
 
 
-def cross_validated(people):
-    """Each person's errors at the `longest_awakening_min` that suits all the others best."""
-    rules = [Threshold(longest_awakening_min=length) for length in AWAKENINGS_TRIED_MIN]
-    errors = [signed_errors(partial(rule.find, site="wrist"), people) for rule in rules]
-    losses = np.array([[np.minimum(abs(e), 90).sum() for e in each] for each in errors])
-    best = (losses.sum(axis=1, keepdims=True) - losses).argmin(axis=0)
-    return [errors[rule][person] for person, rule in enumerate(best)]
+def learned(person, weights=None, *, temperature=False):
+    skin = by_temperature(person.counts, person.temperature_c) if temperature else None
+    return Learned().find(person.counts, "wrist", skin, weights)
 
 
 def agreement(data):
-    diaries = [(counts, nights) for counts, nights, _ in melidos(data)]
-    people = diaries + list(mmash_nights(data))
-    parts = {
-        "MeLiDos": slice(len(diaries)),
-        "MMASH": slice(len(diaries), None),
-        "both": slice(None),
-    }
-    methods = {
-        "ours": signed_errors(ours, people),
-        "ours, one person out": cross_validated(people),
-        "plain": signed_errors(plain, people),
-    }
-    rows = {}
-    for part, wanted in parts.items():
-        for method, errors in methods.items():
-            signed = np.vstack(errors[wanted])
-            rows[part, method] = {
-                "nights": len(signed),
-                "not found": np.isinf(signed[:, 0]).sum(),
-                "start, min": np.median(abs(signed[:, 0])),
-                "end, min": np.median(abs(signed[:, 1])),
-                "over 1 h, %": 100 * np.mean(abs(signed) > 60),
-                "start bias": np.median(signed[:, 0]),
-                "end bias": np.median(signed[:, 1]),
-            }
-    print("Median absolute errors. Targets: start 12 min, end 7 min, 7% over an hour off.")
-    print(pd.DataFrame.from_dict(rows, orient="index").round(1).to_string())
-
-
-def naps_or_removals(data):
-    """MeLiDos logs no naps, but a device that ends a still spell cold was probably off."""
-    cold = {"taken for naps": [], "left out, with no turn for 30 min": []}
-    for counts, nights, celsius in melidos(data):
-        rests = list(zip(*ours(counts), strict=True))
-        still = zip(*runs(~Movement.of(counts, 180).turning), strict=True)
-        for ends, spans, known in zip(
-            cold.values(), (rests, still), (nights, [*nights, *rests]), strict=True
-        ):
-            ends += [
-                np.nanmean(celsius[stop - 8 : stop - 2]) < SKIN_FROM_CELSIUS
-                for start, stop in spans
-                if 30 <= stop - start < 180 and not any(a < stop and start < b for a, b in known)
+    everyone = training.everyone(data)
+    design, sealed = ([one for one in everyone if one.is_sealed == side] for side in (False, True))
+    names = sorted({one.person for one in design})
+    fold = {name: at % FOLDS for at, name in enumerate(names)}
+    without = [training.fit([one for one in design if fold[one.person] != k]) for k in range(FOLDS)]
+    weights = dict.fromkeys((one.person for one in sealed), training.fit(design))
+    weights |= {name: without[fold[name]] for name in names}
+    print("| truth, rule | nights | not found | start, min | end, min | over 1 h |")
+    for title, people in {
+        "couples, sealed": sealed,
+        "couples, tuned": [one for one in design if one.data_set == "couples"],
+        "MeLiDos, tuned": [one for one in design if one.data_set == "MeLiDos"],
+        "MMASH": list(mmash_nights(data)),
+    }.items():
+        for warmth in (False, True)[: 1 + (people[0].temperature_c is not None)]:
+            methods = [
+                partial(learned, weights=weights.get(one.person), temperature=warmth)
+                for one in people
             ]
-    print(f"\nMeLiDos spells under 3 h, outside diary nights, that end below {SKIN_FROM_CELSIUS} C")
-    for name, ends in cold.items():
-        print(f"  {name}: {sum(ends)} of {len(ends)}")
+            show_edges(f"{title}, learned{' with temperature' * warmth}", people, methods)
+        show_edges(
+            "threshold", people, [lambda one: Threshold().find(one.counts, "wrist")] * len(people)
+        )
+        show_edges("plain", people, [lambda one: plain(one.counts)] * len(people))
+
+
+def rests_by_day(data):
+    """No naps are logged, but a device that ends a rest cold was probably off."""
+    print("\nRests under 3 h outside reported nights")
+    methods = {"threshold": lambda one: Threshold().find(one.counts, "wrist"), "learned": learned}
+    for title, people, more in (
+        ("MeLiDos", list(melidos(data)), {"with temperature": partial(learned, temperature=True)}),
+        ("sealed couples", [one for one in couples(data) if one.is_sealed], {}),
+    ):
+        for name, find in (methods | more).items():
+            ends_c = [
+                np.nan
+                if one.temperature_c is None
+                else np.nanmean(one.temperature_c[stop - 8 : stop - 2])
+                for one in people
+                for start, stop in zip(*find(one), strict=True)
+                if stop - start < 180 and not any(a < stop and start < b for a, b in one.nights)
+            ]
+            print(
+                f"  {title}, {name}: {len(ends_c)}; {np.sum(np.array(ends_c) < SKIN_FROM_CELSIUS)} end cold"
+            )
 
 
 def waking_days(data):
     """Real recordings with no night: from 2 h after each waking to 2 h before the next night."""
     days = [
-        counts[int(wake) + 120 : int(sleep) - 120]
-        for counts, nights, _ in melidos(data)
-        for (_, wake), (sleep, _) in pairwise(nights)
+        one.counts[int(wake) + 120 : int(sleep) - 120]
+        for one in melidos(data)
+        for (_, wake), (sleep, _) in pairwise(one.nights)
         if sleep - wake < 1440
     ]
     with_rest = [sum(len(method(day)[0]) > 0 for day in days) for method in (ours, plain)]
@@ -221,8 +194,15 @@ def obf(data):
         rests = mark_main(*ours(counts), start, len(counts))
         hours = [(r.stop - r.start) / 60 for r in rests if r.main and r.complete]
         days = len(counts) / 1440
+        lengths_h = [
+            np.diff(find(counts, "wrist"), axis=0)[0] / 60 for find in (Threshold().find, ours)
+        ]
         rows.append(
             {
+                **{
+                    name: one[one >= 3].mean()
+                    for name, one in zip(("threshold, h", "learned, h"), lengths_h, strict=True)
+                },
                 "group": people.loc[number, "group"],
                 "main per day": sum(rest.main for rest in rests) / days,
                 "others per day": sum(not rest.main for rest in rests) / days,
@@ -230,7 +210,11 @@ def obf(data):
             }
         )
     medians = pd.DataFrame(rows).groupby("group").median()
-    print(f"\nOBF wrist: medians over people\n{medians.round(2).to_string()}")
+    both = pd.DataFrame(rows)[["threshold, h", "learned, h"]].dropna().to_numpy().T
+    print(
+        f"\nOBF: slope of people's mean night, learned on threshold: {np.polyfit(*both, 1)[0]:.2f}"
+    )
+    print(f"OBF wrist: medians over people\n{medians.round(2).to_string()}")
 
 
 def main():
@@ -238,7 +222,7 @@ def main():
     parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", actinorm.errors.ActinormWarning)
-    checks = agreement, waking_days, naps_or_removals, hip_weeks, pyactigraphy, dead_days, obf
+    checks = agreement, waking_days, rests_by_day, hip_weeks, pyactigraphy, dead_days, obf
     for check in checks:
         check(arguments.data)
 

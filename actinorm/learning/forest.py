@@ -98,7 +98,7 @@ class Forest:
     def fits(self, inputs: int, outputs: int) -> bool:
         return int(self.feature.max()) < inputs and self.values.shape[1] == outputs
 
-    def predict(self, rows: Floats) -> Floats:
+    def predict(self, rows: Floats | Singles) -> Floats:
         """The mean over the trees: a row of outputs for each row of features."""
         outputs = self.values.shape[1]
         if not self.fits(rows.shape[1], outputs):

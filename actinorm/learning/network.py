@@ -22,6 +22,7 @@ _ACTIVATIONS: dict[Activation, Callable[[Floats], Floats]] = {
     "logistic": lambda sums: 0.5 + 0.5 * np.tanh(sums / 2),
     "relu": lambda sums: np.maximum(sums, 0),
 }
+_TILE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,30 +113,48 @@ class Network:
     def fits(self, inputs: int, outputs: int) -> bool:
         return (len(self.lowest), len(self.biases[-1])) == (inputs, outputs)
 
-    def predict(self, rows: Floats) -> Floats:
-        """A row of outputs for each row of features."""
-        signal = np.clip(rows, self.lowest, self.highest)
+    def predict(self, rows: NDArray[Any]) -> Floats:
+        """A row of outputs for each row of features. Single precision is kept, and is quicker."""
+        kind = np.float32 if rows.dtype == np.float32 else np.float64
+        signal = np.clip(rows, self.lowest.astype(kind), self.highest.astype(kind))
         for layer, (weights, biases) in enumerate(zip(self.weights, self.biases, strict=True)):
             active = _ACTIVATIONS[self.activation](signal) if layer else signal
             signal = affine(active, weights, biases)
-        return signal
+        return np.asarray(signal, np.float64)
 
 
-def affine(rows: Floats, weights: Floats, biases: Floats) -> Floats:
+def affine(rows: NDArray[Any], weights: NDArray[Any], biases: NDArray[Any]) -> NDArray[Any]:
     """`rows @ weights + biases`, summed in one fixed order, which BLAS does not promise."""
     if weights.shape != (rows.shape[1], len(biases)):
         raise ValueError("the weights do not fit the rows")
-    out = np.empty((len(rows), len(biases)))
-    _affine(out, *(read_only(np.ascontiguousarray(a, np.float64)) for a in (rows, weights, biases)))
+    kind = np.float32 if rows.dtype == np.float32 else np.float64
+    out = np.empty((len(rows), len(biases)), kind)
+    _affine(out, *(read_only(np.ascontiguousarray(a, kind)) for a in (rows, weights, biases)))
     return out
 
 
 @kernel
-def _affine(out: Floats, rows: Floats, weights: Floats, biases: Floats) -> None:
-    for row in range(len(rows)):
-        for unit in range(len(biases)):
-            out[row, unit] = biases[unit]
-        for column in range(len(weights)):
-            value = rows[row, column]
-            for unit in range(len(biases)):
-                out[row, unit] += value * weights[column, unit]
+def _affine(
+    out: NDArray[Any], rows: NDArray[Any], weights: NDArray[Any], biases: NDArray[Any]
+) -> None:
+    """Rows go side by side in a tile, so that the processor's vectors are full in any layer."""
+    columns, units = weights.shape
+    tile, sums = np.zeros((columns, _TILE), out.dtype), np.empty(_TILE, out.dtype)
+    for first in range(0, len(rows), _TILE):
+        size = min(_TILE, len(rows) - first)
+        for row in range(size):
+            for column in range(columns):
+                tile[column, row] = rows[first + row, column]
+        for unit in range(units):
+            sums[:] = biases[unit]
+            for at in range(0, columns - 3, 4):
+                a, b = weights[at, unit], weights[at + 1, unit]
+                c, d = weights[at + 2, unit], weights[at + 3, unit]
+                for row in range(_TILE):
+                    two = sums[row] + tile[at, row] * a + tile[at + 1, row] * b
+                    sums[row] = two + tile[at + 2, row] * c + tile[at + 3, row] * d
+            for at in range(columns // 4 * 4, columns):
+                for row in range(_TILE):
+                    sums[row] += tile[at, row] * weights[at, unit]
+            for row in range(size):
+                out[first + row, unit] = sums[row]

@@ -60,7 +60,7 @@ def cross_validate(training_set: TrainingSet[Settings], folds: int | None, by_se
         voted = templates.vote(windows.predicted, examples.segment, len(segments), order)
         over_time = trial_of("voted", examples.only(firsts), voted)
     else:
-        labels = _smoothed_when_joined(examples, scores, settings.hop_s)
+        labels = _smoothed_when_joined(examples, scores, settings)
         over_time = trial_of("smoothed", examples, labels)
     return Outcome(
         method=settings.in_words(),
@@ -72,14 +72,14 @@ def cross_validate(training_set: TrainingSet[Settings], folds: int | None, by_se
     )
 
 
-def _smoothed_when_joined(examples: Examples, scores: Floats, hop_s: float) -> Indices:
+def _smoothed_when_joined(examples: Examples, scores: Floats, settings: Settings) -> Indices:
     """Smooth each person's segments joined in a random order, so that the activity changes."""
     labels = np.empty(len(scores), np.intp)
     place = np.random.default_rng(0).permutation(examples.segment.max() + 1)[examples.segment]
     for person in np.unique(examples.person):
         rows = np.flatnonzero(examples.person == person)
         rows = rows[np.argsort(place[rows], kind="stable")]
-        labels[rows] = smoothed(scores[rows], hop_s)
+        labels[rows] = smoothed(scores[rows], settings)
     return labels
 
 

@@ -18,7 +18,12 @@ from actinorm.motion.activities.cascade import Cascade
 from actinorm.motion.activities.settings import METHODS, RATE_HZ, Settings
 from actinorm.motion.activities.templates import Templates
 from actinorm.motion.recognition.ensemble import Ensemble, train_ensemble
-from actinorm.motion.recognition.features import any_mounting, mirrored, rich_features
+from actinorm.motion.recognition.features import (
+    any_mounting,
+    mirrored,
+    rich_features,
+    upright_features,
+)
 from actinorm.motion.recognition.model import Classifier, Model, as_model
 from actinorm.motion.recognition.training_examples import Examples
 from actinorm.motion.recognition.windows import WindowFeatures, stream_windows
@@ -59,6 +64,8 @@ def raw_features(
 
 def _forest_features(settings: Settings, to_train: bool, windows: Singles) -> Singles:
     """For training, each window's features are followed by those of its mirror image."""
+    if settings.upright:
+        return upright_features(windows, RATE_HZ)
     if settings.any_mounting:
         return rich_features(any_mounting(windows), RATE_HZ)
     copies = [windows, mirrored(windows)] if to_train else [windows]
@@ -67,7 +74,7 @@ def _forest_features(settings: Settings, to_train: bool, windows: Singles) -> Si
 
 def _forest_feature_count(settings: Settings) -> int:
     blank = np.zeros((1, 3 + 3 * settings.gyroscope, settings.window_samples), np.float32)
-    return len(rich_features(blank, RATE_HZ)[0])
+    return len(_forest_features(settings, False, blank)[0])
 
 
 def train(settings: Settings, examples: Examples) -> Classifier:

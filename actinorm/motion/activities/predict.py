@@ -11,18 +11,17 @@ from actinorm.core.limits import DAY_S
 from actinorm.core.notices import Notice, about
 from actinorm.core.person import SEXES, parse_sex
 from actinorm.core.records import Acceleration, Recording
+from actinorm.core.threads import default_threads, map_in_threads
 from actinorm.motion.activities import methods, templates
 from actinorm.motion.activities.cascade import Cascade
 from actinorm.motion.activities.methods import ActivityModel
-from actinorm.motion.activities.settings import RATE_HZ
+from actinorm.motion.activities.settings import RATE_HZ, Settings
 from actinorm.motion.activities.templates import Templates
 from actinorm.motion.activities.timeline import Predictions, Timeline
 from actinorm.motion.recognition import smoothing
 from actinorm.motion.recognition.training_examples import Indices
 from actinorm.motion.recognition.windows import WHOLE_RECORDING
 
-# In nats, at a hop of 2 s. It takes about 8 s of clear evidence to begin and end a bout.
-_SWITCH_COST = 7.0
 _CONFIDENCE_REACH_S = 10
 _FEWEST_VALID_DAYS = 3
 
@@ -165,9 +164,12 @@ def _by_window(recording: Recording, model: ActivityModel, *, smooth: bool) -> P
     starts, scored, labelled, counted = [], [], [], []
     armed: dict[str, bool] = {}
     parts, decoding = methods.raw_features(recording, settings, WHOLE_RECORDING, to_train=False)
-    for part in parts:
+    of_parts = map_in_threads(
+        lambda part: (part, model.classifier.scores(part.features)), parts, default_threads()
+    )
+    for part, scores in of_parts:
         starts.append(part.start_s)
-        scored.append(model.classifier.scores(part.features))
+        scored.append(scores)
         best = smoothing.best_classes(scored[-1])
         counted.append(cascade.counters.count(part.features, best, armed) if cascade else {})
         labelled.append(
@@ -185,7 +187,7 @@ def _by_window(recording: Recording, model: ActivityModel, *, smooth: bool) -> P
     end_s = np.append(np.where(follows, between_s, end_s[:-1]), end_s[-1])
     if smooth and not cascade:
         runs = np.split(scores, np.flatnonzero(~follows) + 1)
-        labels = np.concatenate([smoothed(run, settings.hop_s) for run in runs])
+        labels = np.concatenate([smoothed(run, settings) for run in runs])
     notices, names = decoding.notices, class_names(model)
     if (missing_s := end_s[-1] - (end_s - from_s).sum()) >= window_s / 2:
         notices += (Notice("activities-missing-in-gaps", missing_s=missing_s),)
@@ -200,8 +202,9 @@ def _by_window(recording: Recording, model: ActivityModel, *, smooth: bool) -> P
     )
 
 
-def smoothed(scores: Floats, hop_s: float) -> Indices:
+def smoothed(scores: Floats, settings: Settings) -> Indices:
     """The classes of consecutive windows, with -1 where the confidence is too low."""
-    labels = smoothing.smoothed_classes(scores, _SWITCH_COST * 2 / hop_s)
+    hop_s = settings.hop_s
+    labels = smoothing.smoothed_classes(scores, settings.switch_nats * 2 / hop_s)
     sure = smoothing.confidence(scores, labels, round(_CONFIDENCE_REACH_S / hop_s))
     return np.where(sure >= smoothing.least_confidence(scores.shape[1]), labels, smoothing.NO_CLASS)

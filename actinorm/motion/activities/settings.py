@@ -32,8 +32,12 @@ class Settings:
     gyroscope: bool = False
     # Forest.
     any_mounting: bool = False
+    # Whether the features ignore the sensor's axes altogether, as the shipped model's do.
+    upright: bool = False
     trees: int = 100
     leaf_windows: int = 1
+    # What a change of class costs, at a hop of 2 s. With 7, a bout needs 8 s of clear evidence.
+    switch_nats: float = 7.0
     # Cascade.
     quaternion: bool = False
     stages: Literal["auto", "published", "published-amended", "learned"] = "auto"

@@ -43,11 +43,12 @@ class Ensemble:
 
     def scores(self, features: Singles) -> Floats:
         lowest, highest = self.network.lowest, self.network.highest
-        rows = features[:, : len(lowest)].astype(np.float64)
+        rows = features[:, : len(lowest)]
         odds = self.network.predict(rows)
         odds = np.hstack([-odds / 2, odds / 2]) if odds.shape[1] == 1 else odds
         scores = (self.forest.predict(rows) + softmax(odds, axis=1)) / 2
-        beyond = np.abs(rows - (lowest + highest) / 2) > 0.75 * (highest - lowest)
+        middle, reach = np.array([(lowest + highest) / 2, 0.75 * (highest - lowest)], rows.dtype)
+        beyond = np.abs(rows - middle) > reach
         return np.where(beyond.mean(axis=1, keepdims=True) > _MOST_OUTLYING_SHARE, 0, scores)
 
 

@@ -33,6 +33,44 @@ def rich_features(windows: Singles, rate_hz: float) -> Singles:
     return np.hstack([down[:, :, 0], *parts], dtype=np.float32)
 
 
+def upright_features(windows: Singles, rate_hz: float) -> Singles:
+    """Features that are the same however the sensor is turned. The channels are x, y and z in g.
+
+    Their signals are the length, the vertical, and the level direction in which most happens.
+    """
+    down = _unit(windows.mean(axis=2, keepdims=True))
+    # Any two directions at right angles to the vertical will do, as they are turned afterwards.
+    helper = np.eye(3, dtype=np.float32)[np.abs(down[:, :, 0]).argmin(axis=1), :, np.newaxis]
+    one = _unit(np.cross(down, helper, axis=1))
+    axes = np.concatenate([down, one, np.cross(down, one, axis=1)], axis=2)
+    vertical, first, second = (axes.transpose(0, 2, 1) @ windows).transpose(1, 0, 2)
+
+    def product(a: Singles, b: Singles) -> Singles:
+        return np.asarray(np.einsum("ws,ws->w", a, b)[:, np.newaxis] / np.float32(a.shape[1]))
+
+    across, along = 2 * product(first, second), product(first, first) - product(second, second)
+    angle = np.arctan2(across, along) / 2
+    main = np.cos(angle) * first + np.sin(angle) * second
+    main *= np.where(product(main * main, main) < 0, np.float32(-1), np.float32(1))
+    least = (product(first, first) + product(second, second) - np.hypot(across, along)).clip(0) / 2
+    signals = np.stack([_length(windows)[:, 0], vertical, main], axis=1)
+    centred = signals - signals.mean(axis=2, keepdims=True)
+    levels = (
+        centred
+        / np.sqrt(np.einsum("wcs,wcs->wc", centred, centred) + np.float32(1e-4))[..., np.newaxis]
+    )
+    alike = (levels @ levels.transpose(0, 2, 1))[:, (0, 0, 1), (1, 2, 2)]
+    shared = [
+        alike[:, :1],
+        np.abs(alike[:, 1:]),
+        _log(np.sqrt(least)),
+        _log(np.sqrt(least / (product(main, main) + _TINY)), 0.02),
+    ]
+    return np.hstack(
+        [*shared, *_statistics(signals, centred), *_spectral(centred, rate_hz)], dtype=np.float32
+    )
+
+
 def asymmetry_features(windows: Singles, rate_hz: float) -> Singles:
     """Third moments among the channels and their changes, which tell a movement from its reverse.
 

@@ -88,7 +88,10 @@ def stream_windows(
             limits = max(begin, first), min(end, first + len(even) - size + 1)
             starts, span = _place_windows(spans_s * rate_hz, *limits, size, hop)
             if len(starts):
-                windows = sliding_window_view(even.astype(np.float32), size, axis=0)[starts - first]
+                # Each channel's samples lie together, or every sum over a window would be slow.
+                channels = np.array(even.T, np.float32, order="C")
+                windows = sliding_window_view(channels, size, axis=1).swapaxes(0, 1)[starts - first]
+                windows = np.ascontiguousarray(windows)
                 found.append(WindowFeatures(starts / rate_hz, span, features_of(windows)))
         return found
 

@@ -88,11 +88,7 @@ class OneWay:
                 )
             features[f"{name} passed over"] = (sums[at] - sums[start + _PADDING_MIN]) / 60
         away_min = np.abs(minutes - start)
-        others, ends = np.reshape(
-            [one for one in self.nights if abs(one[0] - start) > DAY_MIN / 2], (-1, 2)
-        ).T
-        # Most people's length alone would shorten a patient's long nights.
-        usual_min = (np.median(np.append(ends - others, stop - start)) + _COMMON_NIGHT_MIN) / 2
+        others = np.array([other for other, _ in self.nights if abs(other - start) > DAY_MIN / 2])
         apart_min = (minutes[:, np.newaxis] - others + DAY_MIN / 2) % DAY_MIN - DAY_MIN / 2
         alike = np.exp(-0.5 * (apart_min / 60) ** 2).sum(axis=1) / max(len(others), 1)
         features |= {
@@ -100,7 +96,7 @@ class OneWay:
             "hours moved": away_min / 60,
             "very near": np.exp(-away_min / 6),
             "near": np.exp(-away_min / 30),
-            "unusual length": ((stop - minutes - usual_min) / _NIGHT_SD_MIN) ** 2,
+            "unusual length": ((stop - minutes - _COMMON_NIGHT_MIN) / _NIGHT_SD_MIN) ** 2,
             "like other nights": np.log(0.05 + alike),
         }
         return Candidates(minutes, features)

@@ -8,6 +8,7 @@ import numpy as np
 
 from actinorm.core.arrays import Floats
 from actinorm.core.errors import MismatchError
+from actinorm.core.kernels import kernel, read_only
 from actinorm.core.records import LONGEST_BRIDGED_S, Acceleration, Epochs, Recording, complete_rows
 from actinorm.signals.windows import Window
 
@@ -84,17 +85,29 @@ def evenly(time_s: Floats, rows: Floats, rate_hz: float) -> tuple[int, Floats]:
     Nothing is filtered out: this is what a sensor at that rate would have read.
     """
     first = math.ceil(time_s[0] * rate_hz - 1e-3)
-    wanted_s = np.arange(first, math.floor(time_s[-1] * rate_hz + 1e-3) + 1) / rate_hz
-    # Cubics, since straight lines would flatten a movement that is fast for the sensor.
-    at = np.searchsorted(time_s, wanted_s).clip(1, len(time_s) - 1)
-    near = (at + np.arange(-2, 2)[:, np.newaxis]).clip(0, len(time_s) - 1)
-    (t0, t1, t2, t3), (x0, x1, x2, x3) = time_s[near][..., np.newaxis], rows[near]
-    span = t2 - t1
-    u = (wanted_s[:, np.newaxis] - t1) / span
-    leave, arrive = (x2 - x0) * (span / (t2 - t0)), (x3 - x1) * (span / (t3 - t1))
-    return first, x1 + u * u * (3 - 2 * u) * (x2 - x1) + u * (1 - u) * (
-        leave - u * (leave + arrive)
-    )
+    out = np.empty((max(math.floor(time_s[-1] * rate_hz + 1e-3) + 1 - first, 0), rows.shape[1]))
+    given = (read_only(np.ascontiguousarray(one, np.float64)) for one in (time_s, rows))
+    _cubics(out, first, float(rate_hz), *given)
+    return first, out
+
+
+@kernel
+def _cubics(out: Floats, first: int, rate_hz: float, time_s: Floats, rows: Floats) -> None:
+    """Cubics, since straight lines would flatten a movement that is fast for the sensor."""
+    last, at = len(time_s) - 1, 1
+    for row in range(len(out)):
+        wanted_s = (first + row) / rate_hz
+        while at < last and time_s[at] < wanted_s:
+            at += 1
+        i0, i1, i2, i3 = max(at - 2, 0), at - 1, min(at, last), min(at + 1, last)
+        span = time_s[i2] - time_s[i1]
+        u = (wanted_s - time_s[i1]) / span
+        to_leave, to_arrive = span / (time_s[i2] - time_s[i0]), span / (time_s[i3] - time_s[i1])
+        for column in range(rows.shape[1]):
+            x1, x2 = rows[i1, column], rows[i2, column]
+            leave, arrive = (x2 - rows[i0, column]) * to_leave, (rows[i3, column] - x1) * to_arrive
+            bend = u * (1 - u) * (leave - u * (leave + arrive))
+            out[row, column] = x1 + u * u * (3 - 2 * u) * (x2 - x1) + bend
 
 
 def slowed(rows: Floats, from_hz: float, to_hz: float) -> Floats:

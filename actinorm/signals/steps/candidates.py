@@ -5,21 +5,30 @@ The shipped network was trained on these features: change one, and train it agai
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
 from actinorm.core.arrays import Floats, Singles
+from actinorm.learning.network import affine
+from actinorm.signals.steps.frames import (
+    FRAME,
+    filtered,
+    moving_seconds,
+    power_spectra,
+    read_between,
+    tallest_peaks,
+    tapered_frames,
+)
 
 RATE_HZ = 15
 SLOWEST_HZ, FASTEST_HZ = 0.85, 3.9
 PER_FRAME = 4
 
-_FRAME = 64
-_BIN_HZ = RATE_HZ / (2 * _FRAME)
-_TAPER = np.sin(np.pi * (np.arange(_FRAME) + 0.5) / _FRAME).astype(np.float32)
+_BIN_HZ = RATE_HZ / (2 * FRAME)
+_TAPER = np.sin(np.pi * (np.arange(FRAME) + 0.5) / FRAME).astype(np.float32)
 # Scaled so that a sinusoid's peak is its squared amplitude.
 _TAPER *= 2 / _TAPER.sum()
 _STILL_G = 0.015
@@ -29,6 +38,9 @@ _FLOOR_G2 = 0.004**2
 # show the candidate to be the third or fourth of them.
 _MULTIPLES = np.array([1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3], np.float32)
 _LAGS_IN_STEPS = np.array([1 / 2, 1, 3 / 2, 2], np.float32)
+# The columns of a spectrum's summaries: so many lags, and then the power in three bands.
+_LAGS = 5 * RATE_HZ + 2
+_WHOLE, _SLOW, _FAST = range(_LAGS, _LAGS + 3)
 
 
 @dataclass(frozen=True)
@@ -55,117 +67,85 @@ def at_gait_rate(xyz_g: Floats) -> Singles:
         known = np.flatnonzero(~missing)
         signals = signals[:, known[np.searchsorted(known[:-1], np.arange(len(missing)))]]
     padded = np.pad(signals, ((0, 0), (8, 8)), "edge")
-    slow = np.zeros((4, (len(missing) + 1) // 2), np.float32)
-    for shift, tap in enumerate((taps / taps.sum()).astype(np.float32)):
-        slow += tap * padded[:, shift : shift + len(missing) : 2]
+    taps = (taps / taps.sum()).astype(np.float32)
+    slow = np.array([filtered(np.ascontiguousarray(one), taps)[::2] for one in padded])
     slow[:, missing[::2]] = np.nan
     return slow
 
 
 def find_candidates(signals: Singles) -> Candidates:
     """From `at_gait_rate`. Still frames have none, nor have those that are mostly missing."""
-    seconds, frames = _moving_frames(signals)
-    means = frames.mean(axis=2, keepdims=True)
-    frames = frames - means
-    spectra = fft.rfft(frames * _TAPER, 2 * _FRAME)
-    powers = spectra.real**2 + spectra.imag**2
-    length, total = powers[3], powers[:3].sum(axis=0)
-    down = means[:3] / np.maximum(np.sqrt((means[:3] ** 2).sum(axis=0)), 1e-6)
-    along = (spectra[:3] * down).sum(axis=0)
-    vertical = along.real**2 + along.imag**2
-    level = np.maximum(total - vertical, 0)
+    seconds = moving_seconds(signals[3], RATE_HZ, _STILL_G)
+    padded = np.pad(signals, ((0, 0), (FRAME // 2, FRAME // 2)), constant_values=np.nan)
+    frames, means, shapes = tapered_frames(padded, RATE_HZ * seconds, _TAPER)
+    length, total, vertical, level = power_spectra(fft.rfft(frames), means)
 
     # At a swinging wrist the length may show only the stride, and twice that is then the step.
     stride_hz = _peaks_hz(total, SLOWEST_HZ / 2, FASTEST_HZ / 2, 1)
     own_hz = _peaks_hz(length, SLOWEST_HZ, FASTEST_HZ, PER_FRAME - 1)
     stride_hz[(np.abs(own_hz / (2 * stride_hz) - 1) < 0.07).any(axis=1)] = np.nan
     every_hz = np.hstack([own_hz, 2 * stride_hz])
-    frame, which = np.nonzero(~np.isnan(every_hz))
+    frame, which = np.array(np.nonzero(~np.isnan(every_hz)), order="C")
     frequency_hz = every_hz[frame, which]
 
     bins = frequency_hz[:, np.newaxis] * _MULTIPLES / _BIN_HZ
     lags = _LAGS_IN_STEPS * (2 * RATE_HZ) / frequency_hz[:, np.newaxis]
-    own_bin = bins[:, _MULTIPLES == 1]
-    length_sum, level_sum = (
-        p.sum(axis=1, keepdims=True) / 2.5 + _FLOOR_G2 for p in (length, level)
-    )
-    own_power = _read(length, frame, own_bin) + _FLOOR_G2
+    own_bin = frequency_hz[:, np.newaxis] / _BIN_HZ
+    of_length, of_total = (affine(one, *_summaries()) for one in (length, total))
+    length_sum = of_length[:, _WHOLE, np.newaxis] / 2.5 + _FLOOR_G2
+    level_sum = level.sum(axis=1, keepdims=True) / 2.5 + _FLOOR_G2
+    own_power = read_between(length, frame, own_bin) + _FLOOR_G2
     features = [
         np.log(frequency_hz)[:, np.newaxis],
         np.log(own_power),
-        np.log((_read(vertical, frame, own_bin) + _FLOOR_G2) / own_power),
-        np.sqrt(_read(length, frame, bins) / length_sum[frame]),
-        np.sqrt(_read(level, frame, bins) / (level_sum + 0.05 * length_sum)[frame]),
-        _read(_autocorrelation(length), frame, lags),
-        _read(_autocorrelation(total), frame, lags),
-        _of_frames(frames[3], length, total, length_sum, level_sum)[frame],
+        np.log((read_between(vertical, frame, own_bin) + _FLOOR_G2) / own_power),
+        np.sqrt(read_between(length, frame, bins) / length_sum[frame]),
+        np.sqrt(read_between(level, frame, bins) / (level_sum + 0.05 * length_sum)[frame]),
+        _autocorrelation(of_length, frame, lags),
+        _autocorrelation(of_total, frame, lags),
+        _of_frames(shapes, of_length, of_total, length_sum, level_sum)[frame],
     ]
     return Candidates(seconds[frame], frequency_hz, np.hstack(features, dtype=np.float32))
 
 
-def _moving_frames(signals: Singles) -> tuple[NDArray[np.intp], Singles]:
-    padded = np.pad(signals, ((0, 0), (_FRAME // 2, _FRAME // 2)), constant_values=np.nan)
-    frames = sliding_window_view(padded, _FRAME, axis=1)[:, ::RATE_HZ]
-    known = ~np.isnan(frames[3])
-    counts = known.sum(axis=1)
-    from_g = np.where(known, frames[3] - 1, 0)
-    variance = (from_g**2).sum(axis=1) * counts - from_g.sum(axis=1) ** 2
-    seconds = np.flatnonzero((counts >= _FRAME // 2) & (variance > (_STILL_G * counts) ** 2))
-    frames = frames[:, seconds]
-    if (cut := counts[seconds] < _FRAME).any():
-        partial = frames[:, cut]
-        frames[:, cut] = np.where(np.isnan(partial), np.nanmean(partial, 2, keepdims=True), partial)
-    return seconds, frames
-
-
 def _peaks_hz(power: Singles, lowest_hz: float, highest_hz: float, count: int) -> Singles:
-    """The tallest peaks of each row, placed by a parabola through their logs; NaN if too few."""
     first, last = round(lowest_hz / _BIN_HZ), round(highest_hz / _BIN_HZ)
-    logs = np.log(power[:, first - 1 : last + 2] + 1e-12)
-    below, middle, above = logs[:, :-2], logs[:, 1:-1], logs[:, 2:]
-    heights = np.where((middle > below) & (middle >= above), middle, -np.inf)
-    at = np.argsort(-heights, axis=1)[:, :count]
-    below, middle, above = (np.take_along_axis(one, at, 1) for one in (below, heights, above))
-    shift = 0.5 * (above - below) / (2 * middle - below - above)
-    return np.where(middle > -np.inf, (first + at + shift) * _BIN_HZ, np.nan).astype(np.float32)
+    return np.asarray(tallest_peaks(power, first, last, count) * _BIN_HZ, np.float32)
 
 
-def _read(table: Singles, rows: NDArray[np.intp], columns: Singles) -> Singles:
-    """Values between columns, by straight lines; the last column stands for all beyond it."""
-    columns = np.minimum(columns, table.shape[1] - 1.001)
-    whole = np.floor(columns)
-    at, flat = rows[:, np.newaxis] * table.shape[1] + whole.astype(np.intp), table.reshape(-1)
-    left = flat[at]
-    return np.asarray(left + (columns - whole) * (flat[at + 1] - left), np.float32)
+@cache
+def _summaries() -> tuple[Floats, Floats]:
+    """What turns a power spectrum into its autocovariance, and then into three sums of power.
+
+    The lags are half a sample apart, and the taper's own is divided out (Boersma 1993).
+    """
+    of_bins = fft.irfft(np.eye(FRAME + 1), 4 * FRAME)[:, :_LAGS]
+    of_taper = np.abs(fft.rfft(_TAPER, 2 * FRAME)) ** 2 @ of_bins
+    bins = np.arange(FRAME + 1)
+    bands = [bins >= 0, bins < round(0.3 / _BIN_HZ), bins >= round(4.2 / _BIN_HZ)]
+    weights = np.column_stack([of_bins * (of_taper[0] / of_taper), *bands])
+    return weights, np.zeros(weights.shape[1])
 
 
-def _autocorrelation(power: Singles) -> Singles:
-    """At lags of half a sample, with the taper's own divided out (Boersma 1993)."""
-    kept = 5 * RATE_HZ + 2
-    taper_lags = fft.irfft(np.abs(fft.rfft(_TAPER, 2 * _FRAME)) ** 2, 4 * _FRAME)[:kept]
-    sums = fft.irfft(power, 4 * _FRAME)[:, :kept]
-    return np.asarray(sums / (sums[:, :1] + 1e-12) * (taper_lags[0] / taper_lags), np.float32)
+def _autocorrelation(summaries: Singles, frame: NDArray[np.intp], lags: Singles) -> Singles:
+    return read_between(summaries, frame, lags.clip(max=_LAGS - 1.001)) / (
+        summaries[frame, :1] + 1e-12
+    )
 
 
 def _of_frames(
-    length_g: Singles, length: Singles, total: Singles, length_sum: Singles, level_sum: Singles
+    shapes: Singles, of_length: Singles, of_total: Singles, length_sum: Singles, level_sum: Singles
 ) -> Singles:
     """What a frame says whatever the frequency: its size, its change of posture, its evenness."""
-    squares = length_g * length_g
-    variance = squares.mean(axis=1)
-    quarters = squares.reshape(-1, 4, _FRAME // 4).mean(axis=2) / variance[:, np.newaxis]
-    slow, fast = round(0.3 / _BIN_HZ), round(4.2 / _BIN_HZ)
     return np.column_stack(
         [
             np.log(length_sum),
             np.log(level_sum / length_sum + 0.05),
-            np.log(total[:, :slow].sum(axis=1) + 0.03**2),
-            np.sqrt(total[:, :slow].sum(axis=1) / total.sum(axis=1)),
-            np.sqrt(total[:, fast:].sum(axis=1) / total.sum(axis=1)),
-            np.sqrt(length[:, fast:].sum(axis=1) / length.sum(axis=1)),
-            np.tanh((squares * length_g).mean(axis=1) / variance**1.5),
-            np.log((squares * squares).mean(axis=1) / variance**2),
-            np.sqrt(quarters[:, 1:3].min(axis=1)),
-            np.sqrt(quarters.min(axis=1)),
+            np.log(of_total[:, _SLOW] + 0.03**2),
+            np.sqrt(of_total[:, [_SLOW, _FAST]] / of_total[:, [_WHOLE]]),
+            np.sqrt(of_length[:, _FAST] / of_length[:, _WHOLE]),
+            np.tanh(shapes[:, 0]),
+            np.log(shapes[:, 1]),
+            np.sqrt(shapes[:, 2:]),
         ]
     )

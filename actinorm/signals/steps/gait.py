@@ -18,6 +18,7 @@ from actinorm.signals.steps.candidates import (
     Candidates,
     find_candidates,
 )
+from actinorm.signals.steps.frames import filtered
 
 NETWORK_FILE = Path(__file__).resolve().with_name("gait.network")
 NETWORK_KIND = Kind(format="actinorm-gait", version=1, header="gait.json", noun="gait network")
@@ -51,7 +52,7 @@ def shipped_network() -> Network:
 def step_times_s(signals: Singles, network: Network) -> Floats:
     """When each step falls, in signals from `at_gait_rate`."""
     candidates = find_candidates(signals)
-    odds = network.predict(candidates.features.astype(np.float64))[:, 0]
+    odds = network.predict(candidates.features)[:, 0]
     cadence_hz = follow(candidates, odds, signals.shape[1] // RATE_HZ + 1)
     return count_cycles(signals[3], cadence_hz)
 
@@ -85,39 +86,51 @@ def _along_path(candidates: Candidates, odds: Floats, seconds: int) -> Floats:
 def _likeliest_path(
     second: NDArray[np.intp], places: Floats, odds: Floats, seconds: int
 ) -> NDArray[np.int8]:
-    came_from = np.empty((seconds, _NOT_WALKING + 1), np.int8)
-    totals, before = np.zeros(_NOT_WALKING + 1), np.zeros(_NOT_WALKING + 1)
-    totals[:_NOT_WALKING] = -_TO_SWITCH
-    first = 0
+    """Each second's totals are kept, and the way back is found again from them.
+
+    That leaves only maxima to the way forward, which the processor takes several at a time.
+    """
+    reach, walking = _FURTHEST_SHIFT, _NOT_WALKING
+    # Row `now` has the totals before that second. Its margins spare the loops any check.
+    totals = np.full((seconds + 1, walking + 2 * reach), -np.inf)
+    resting = np.zeros(seconds + 1)
+    totals[0, reach:-reach] = -_TO_SWITCH
+    support, first = np.empty(walking), 0
     for now in range(seconds):
-        totals, before = before, totals
-        stop = first
-        while stop < len(second) and second[stop] == now:
-            stop += 1
-        totals[_NOT_WALKING], came_from[now, _NOT_WALKING] = before[_NOT_WALKING], _NOT_WALKING
-        for state in range(_NOT_WALKING):
-            best, origin = before[_NOT_WALKING] - _TO_SWITCH, _NOT_WALKING
-            nearest = max(0, state - _FURTHEST_SHIFT)
-            for other in range(nearest, min(_NOT_WALKING, state + _FURTHEST_SHIFT + 1)):
-                total = before[other] - _TO_SHIFT * (other - state) ** 2
-                if total > best:
-                    best, origin = total, other
-            # A frame without candidates is still or missing, and ends any bout.
-            support = -_SUREST if stop > first else -1e3
-            for one in range(first, stop):
-                support = max(support, odds[one] - _TO_MISS * (places[one] - state) ** 2)
-            totals[state], came_from[now, state] = best + support, origin
-            if before[state] - _TO_SWITCH > totals[_NOT_WALKING]:
-                totals[_NOT_WALKING], came_from[now, -1] = before[state] - _TO_SWITCH, state
-        first = stop
-    path = np.empty(seconds, np.int8)
-    state = _NOT_WALKING
-    for other in range(_NOT_WALKING):
-        if totals[other] - _TO_SWITCH > totals[state] - _TO_SWITCH * (state != _NOT_WALKING):
-            state = other
-    for now in range(seconds - 1, -1, -1):
-        path[now] = state
-        state = came_from[now, state]
+        before, after = totals[now], totals[now + 1, reach:]
+        top = -np.inf
+        for state in range(walking):
+            top = max(top, before[state + reach])
+        resting[now + 1] = max(resting[now], top - _TO_SWITCH)
+        # A frame without candidates is still or missing, and ends any bout.
+        if first == len(second) or second[first] != now:
+            continue
+        support[:] = -_SUREST
+        while first < len(second) and second[first] == now:
+            for state in range(walking):
+                near = odds[first] - _TO_MISS * (places[first] - state) ** 2
+                support[state] = near if near > support[state] else support[state]
+            first += 1
+        for state in range(walking):
+            best = resting[now] - _TO_SWITCH
+            for shift in range(2 * _FURTHEST_SHIFT + 1):
+                total = before[state + shift] - _TO_SHIFT * (shift - _FURTHEST_SHIFT) ** 2
+                best = total if total > best else best
+            after[state] = best + support[state]
+    path, state = np.empty(seconds, np.int8), walking
+    for now in range(seconds, -1, -1):
+        # `state` is that of the second `now`; this finds the state of the second before.
+        before, best = totals[now, reach:], resting[now] - _TO_SWITCH * (state != walking)
+        lowest = 0 if state == walking else max(0, state - reach)
+        origin = walking
+        for other in range(
+            lowest, walking if state == walking else min(walking, state + reach + 1)
+        ):
+            cost = _TO_SWITCH if state == walking else _TO_SHIFT * (other - state) ** 2
+            if before[other] - cost > best:
+                best, origin = before[other] - cost, other
+        if now:
+            path[now - 1] = state = origin
     return path
 
 
@@ -150,9 +163,16 @@ def _cycles(length_g: Singles, cadence_hz: Floats, start_s: int) -> tuple[Floats
     even = np.arange(turns[0], turns[-1], 1 / _POINTS_PER_STEP)
     stretched_g = np.interp(even, turns, part_g)
     missing = np.isnan(stretched_g)
-    wave = np.where(missing, 0, stretched_g - np.nanmean(part_g)) * np.exp(-2j * np.pi * even)
-    phase = even + np.unwrap(np.angle(_smoothed(wave, 4))) / (2 * np.pi)
-    phase = np.maximum.accumulate(phase)
+    centred_g = np.where(missing, 0, stretched_g - np.nanmean(part_g))
+    # The points are eighths of a cycle apart, so the wave to compare with repeats.
+    angles = -2 * np.pi * even[:_POINTS_PER_STEP]
+    in_phase, across = (
+        _smoothed(centred_g * np.tile(wave, len(even) // len(wave) + 1)[: len(even)], 4)
+        for wave in (np.cos(angles), np.sin(angles))
+    )
+    lead = np.arctan2(across, in_phase) / (2 * np.pi)
+    lead[1:] -= np.cumsum(np.rint(np.diff(lead)))
+    phase = np.maximum.accumulate(even + lead)
     crests = np.interp(np.arange(np.ceil(phase[0]), phase[-1]), phase, even)
     # One stride's power tells more sharply than two strides' phase whether a step is there.
     swing_g = np.where(missing, 0, np.abs(np.gradient(stretched_g)))
@@ -160,10 +180,10 @@ def _cycles(length_g: Singles, cadence_hz: Floats, start_s: int) -> tuple[Floats
     return np.asarray(np.interp(crests, turns, time_s)), np.asarray(size_g, np.float64)
 
 
-def _smoothed(values: NDArray[np.inexact], steps: float) -> NDArray[np.inexact]:
+def _smoothed(values: Floats, steps: float) -> Floats:
     window = np.hanning(round(steps * _POINTS_PER_STEP) + 1)
-    reach = len(window) // 2
-    return np.convolve(values, window / window.sum())[reach : reach + len(values)]
+    margin = np.zeros(len(window) // 2)
+    return filtered(np.concatenate([margin, values, margin]), window / window.sum())
 
 
 def _firm(size_g: Floats) -> Flags:
