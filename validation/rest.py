@@ -221,7 +221,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
-    warnings.simplefilter("ignore", actinorm.errors.ActinormWarning)
+    warnings.simplefilter("ignore", actinorm.ActinormWarning)
     checks = agreement, waking_days, rests_by_day, hip_weeks, pyactigraphy, dead_days, obf
     for check in checks:
         check(arguments.data)
