@@ -7,6 +7,7 @@ stillness is added, since nobody slept or took the watch off; and simulated gait
 does not swing as theirs did.
 """
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -192,4 +193,6 @@ def training_set(real: Sequence[Take]) -> TrainingSet[Settings]:
 
 
 if __name__ == "__main__":
+    # Simulated jumps are mostly free fall, which looks like a recording without gravity.
+    warnings.simplefilter("ignore", an.ActinormWarning)
     training_set(list(takes())).fit(methods.KIND, methods.train).save(methods.SHIPPED_FILE)

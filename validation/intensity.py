@@ -16,7 +16,7 @@ LEVELS = ("moderate", "vigorous", "very_vigorous", "mvpa")
 
 if __name__ == "__main__":
     stages = pd.read_csv(Path(sys.argv[1]) / "labelled/paired/acttrust_treadmill/stages.csv")
-    stages = stages[~stages["stage"].str.contains("sit")]
+    stages = stages[stages["stage"] != "Sit-Stands"]  # As the authors did.
     for site, name in (("wrist", "montoye"), ("hip", "sasaki")):
         known = stages.dropna(subset=["mets", f"actigraph_{site}"])
         times = pd.date_range("2024-01-01", periods=len(known), freq="min")
@@ -27,7 +27,6 @@ if __name__ == "__main__":
         ours, truth = labels["intensity"].isin(LEVELS).to_numpy(), known["mets"].to_numpy() >= 3
         found, spared = ours[truth].mean(), np.mean(~ours[~truth])
         by_stage = (100 * pd.Series(ours, known["stage"]).groupby(level=0).mean()).round()
-        print(
-            f"| {site}, `{name}` | {len(known)} | {(found + spared) / 2:.1%} | {found:.0%} | {spared:.0%} |"
-        )
+        shares = f"{(found + spared) / 2:.1%} | {found:.0%} | {spared:.0%}"
+        print(f"| {site}, `{name}` | {len(known)} | {shares} |")
         print(by_stage.to_dict(), known.groupby("stage")["mets"].median().round(1).to_dict())

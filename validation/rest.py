@@ -118,9 +118,8 @@ def rests_by_day(data):
                 for start, stop in zip(*find(one), strict=True)
                 if stop - start < 180 and not any(a < stop and start < b for a, b in one.nights)
             ]
-            print(
-                f"  {title}, {name}: {len(ends_c)}; {np.sum(np.array(ends_c) < SKIN_FROM_CELSIUS)} end cold"
-            )
+            cold = np.sum(np.array(ends_c) < SKIN_FROM_CELSIUS)
+            print(f"  {title}, {name}: {len(ends_c)}; {cold} end cold")
 
 
 def waking_days(data):

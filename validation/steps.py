@@ -1,7 +1,8 @@
-"""The five step counters on ../shared/data/labelled. Prints the tables of docs/steps.md.
+"""The five step counters on ../shared/data/labelled. Prints a table of docs/validation.md.
 
 The default's network is trained three times, each time without a third of the people, and every
-recording is counted by a network that never saw its wearer.
+recording is counted by a network that never saw its wearer. The exception is the unsealed days of
+pebble_wrist, which every network learns from.
 """
 
 import warnings
@@ -29,8 +30,11 @@ def counted() -> pd.DataFrame:
     examples = list(gait.all_examples(gait.takes()))
     networks = [gait.train([one for one in examples if fold(one.subject) != k]) for k in range(3)]
     rows = []
-    for folder in (labelled.OXFORD, labelled.BANGLE, labelled.CLEMSON, labelled.WISDM):
-        for one in labelled.recordings(folder):
+    folders = (labelled.OXFORD, labelled.BANGLE, labelled.CLEMSON, labelled.WISDM)
+    sets = {folder: labelled.recordings(folder) for folder in folders}
+    sets[labelled.PEBBLE] = (one for one in labelled.pebble() if one.truth["scored"])
+    for folder, recordings in sets.items():
+        for one in recordings:
             row = defaultdict(float, one.truth | {"set": folder})
             if (held_out := fold(one.truth["subject"])) is None:
                 row["gait"] = an.count_steps(one.raw).total
@@ -64,6 +68,12 @@ def main() -> None:
         return 60 * rows[methods].sum(min_count=1) / rows["duration_s"].sum()
 
     print(f"| | {' | '.join(methods)} |\n|---|{'---|' * len(methods)}")
+    for is_sealed, rows in table[table["set"] == labelled.PEBBLE].groupby("is_sealed"):
+        walks, idle = rows[rows["steps"] > 0], rows[rows["steps"] == 0]
+        title = f"pebble_wrist, {'sealed' if is_sealed else 'tuned'}, {len(walks)} walks"
+        line(f"{title}, mean accuracy", (1 - off(walks)).clip(lower=0).mean(), ".1%")
+        line("its worst walk", (1 - off(walks)).clip(lower=0).min(), ".1%")
+        line(f"false steps a minute in {len(idle)} recordings", per_minute(idle), ".2f")
     oxford = table[table["set"] == labelled.OXFORD]
     line("oxford_phone, mean accuracy", (1 - off(oxford)).clip(lower=0).mean(), ".1%")
     line("its worst walk", (1 - off(oxford)).clip(lower=0).min(), ".1%")

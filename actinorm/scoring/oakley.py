@@ -13,7 +13,8 @@ def oakley(counts: Floats, epoch_s: int, threshold: int) -> Floats:
 
     An epoch is awake when a weighted sum of the counts within two minutes is above the threshold
     (Oakley 1997, as Actiware applies it). As in Actiware's exports, the first two minutes are
-    unscored, and so is any epoch within a minute of a missing one.
+    unscored, and so is any epoch within a minute of a missing one. A sum equal to the threshold
+    is always sleep. Actiware's rounding makes about one such tie in ten wake.
     """
     per_minute = 60 // epoch_s
     # In whole 25ths, so that a tie is exact.

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import actinorm as an
+from actinorm.norms.shipped import load_reference
 from tests.builders import motions
 from tests.builders.cohorts import write_cohort
 from tests.contract.public import STORED
@@ -67,3 +68,12 @@ def test_a_cohort_of_a_later_release_is_refused(tmp_path):
     for use in (lambda: an.Cohort(folder).subjects, lambda: an.fit_reference(folder)):
         with pytest.raises(an.InputError, match="a later release wrote it; upgrade"):
             use()
+
+
+@pytest.mark.filterwarnings("ignore::actinorm.ActinormWarning")
+def test_what_was_stored_keeps_its_rule_of_rest(tmp_path):
+    assert load_reference(STORED / "simulated.norms").protocol.rest.rule == "threshold"
+    an.run_cohort(write_cohort(tmp_path / "in", 24), tmp_path / "out", jobs=1)
+    assert an.fit_reference(tmp_path / "out", metrics="mvpa_min").protocol.rest.rule == "learned"
+    shutil.copy(STORED / "cohort" / "run.json", tmp_path / "out")
+    assert an.fit_reference(tmp_path / "out", metrics="mvpa_min").protocol.rest.rule == "threshold"

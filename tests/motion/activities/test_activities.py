@@ -10,6 +10,7 @@ import pytest
 import actinorm as an
 from actinorm.core.records import Chunk
 from actinorm.motion.activities.methods import SHIPPED_FILE
+from actinorm.motion.recognition.features import upright_features
 from tests.builders import gait
 from tests.builders.motions import activity_manifest, doing, raw, save, save_manifest
 from tests.builders.notices import codes, facts, issued, warns
@@ -65,6 +66,22 @@ def test_the_shipped_model_suits_either_wrist_and_any_signs():
     assert tables[0].equals(tables[2])
     with pytest.raises(an.MismatchError, match="worn at the hip"):
         an.predict_activities(an.Acceleration.from_array(xyz_g, rate_hz=25, site="hip"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_shipped_model_finds_ten_seconds_of_walking_from_a_coarse_turned_sensor(seed):
+    xyz_g = np.vstack([gait.rest(40, 25), gait.walk(10, 25), gait.rest(40, 25)])
+    coarse = an.Acceleration.from_array(np.rint(32 * gait.turned(xyz_g, seed)) / 32, rate_hz=25)
+    table = an.predict_activities(coarse).table
+    assert table["activity"].tolist() == ["inactive", "walking", "inactive"]
+    assert table["start"][1:].tolist() == pytest.approx([40, 50], abs=2)
+
+
+def test_upright_features_are_the_same_however_the_sensor_is_turned():
+    xyz_g = gait.walk(4, 20)
+    windows = np.stack([xyz_g.T, gait.turned(xyz_g, 1).T], dtype=np.float32)
+    own, turned = upright_features(windows, 20)
+    assert turned == pytest.approx(own, abs=0.01)
 
 
 @pytest.mark.usefixtures("data")

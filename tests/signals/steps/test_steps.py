@@ -37,6 +37,12 @@ def test_steps_not_strides_at_any_rate_and_pace(rate_hz, cadence_hz, bounce_g, s
     assert steps.total == pytest.approx(60 * cadence_hz, abs=2)
 
 
+@pytest.mark.parametrize("cadence_hz", [1.3, 1.8])
+def test_an_arm_that_barely_moves_at_a_slow_rate(cadence_hz):
+    steps = counted(walk(60, 12.5, cadence_hz, 0.07, 0.03), 12.5)
+    assert steps.total == pytest.approx(60 * cadence_hz, abs=3)
+
+
 def test_turning_the_device_changes_nothing():
     xyz_g = np.vstack([rest(10, 50), walk(40, 50), rest(10, 50)])
     upright = counted(xyz_g, 50).times_s
