@@ -77,7 +77,7 @@ class Source:
         """
         if not self.packed and len(head := vars(self).get("head", b"")) == self.identity[0] > 0:
             with self.file():  # The head is the whole of a small file, unless that has changed.
-                yield head
+                yield from zip_members.file_blocks(io.BytesIO(head))
             return
         task = f"Reading {Path(self.name).name}"
         unpacked = 0

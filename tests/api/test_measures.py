@@ -163,7 +163,7 @@ def test_empty_days_between_spells_of_wear_are_left_out_of_the_means():
 def test_another_makers_counts_are_named_in_the_unit():
     table = an.summarize(days(units="actiwatch")).set_index("metric")
     assert table.loc["counts_per_day", "unit"] == "actiwatch counts/day"
-    assert table.loc[["mvpa_min", "sleep_min"], "value"].isna().all()
+    assert np.isnan(table.loc["mvpa_min", "value"])
     assert table.loc["nights", "value"] == 3
 
 

@@ -38,14 +38,16 @@ def best_seconds(call: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def python(*arguments: str | Path, repeats: int = 3) -> Cost:
-    """The cost of a whole Python process, from start-up to exit."""
+def python(*arguments: str | Path, repeats: int = 3, code: Path | None = None) -> Cost:
+    """The cost of a whole Python process, from start-up to exit. `code` is another checkout."""
     costs = []
     for _ in range(repeats):
         command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
         # An installed package has its bytecode, and so should a checkout that stands for one.
         settings = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-        result = subprocess.run(command, capture_output=True, text=True, check=True, env=settings)
+        result = subprocess.run(
+            command, capture_output=True, text=True, check=True, env=settings, cwd=code
+        )
         status, seconds, peak = json.loads(result.stdout)
         if status:
             raise RuntimeError(result.stderr)
@@ -53,8 +55,8 @@ def python(*arguments: str | Path, repeats: int = 3) -> Cost:
     return min(costs, key=lambda cost: cost.seconds)
 
 
-def actinorm(*arguments: str | Path, repeats: int = 3) -> Cost:
-    return python("-m", "actinorm", *arguments, repeats=repeats)
+def actinorm(*arguments: str | Path, repeats: int = 3, code: Path | None = None) -> Cost:
+    return python("-m", "actinorm", *arguments, repeats=repeats, code=code)
 
 
 def row(task: str, ours: object, peer: str = "", ratio: str = "") -> None:

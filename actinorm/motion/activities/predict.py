@@ -161,34 +161,36 @@ def _by_window(recording: Recording, model: ActivityModel, *, smooth: bool) -> P
     window_s = model.settings.window_s
     # A cascade's windows do not overlap, so that its counters see each sample once.
     settings = replace(model.settings, hop_s=window_s) if cascade else model.settings
-    starts, scored, labelled, counted = [], [], [], []
+    # Months have millions of windows. These buffers grow in place, where joining lists would copy.
+    starts, scored, labelled, counted = bytearray(), bytearray(), bytearray(), []
     armed: dict[str, bool] = {}
     parts, decoding = methods.raw_features(recording, settings, WHOLE_RECORDING, to_train=False)
     of_parts = map_in_threads(
         lambda part: (part, model.classifier.scores(part.features)), parts, default_threads()
     )
     for part, scores in of_parts:
-        starts.append(part.start_s)
-        scored.append(scores)
-        best = smoothing.best_classes(scored[-1])
+        starts += np.asarray(part.start_s, np.float64).tobytes()
+        scored += np.asarray(scores, np.float64).tobytes()
+        best = smoothing.best_classes(scores)
         counted.append(cascade.counters.count(part.features, best, armed) if cascade else {})
-        labelled.append(
-            cascade.through_gate(best, part.features, model.classes) if cascade else best
-        )
+        if cascade or not smooth:
+            gated = cascade.through_gate(best, part.features, model.classes) if cascade else best
+            labelled += np.asarray(gated, np.intp).tobytes()
     if not starts:
         raise _no_window(recording, model)
-    start_s, scores = np.concatenate(starts), np.concatenate(scored)
-    labels = np.concatenate(labelled)
-    # Overlapping windows divide their shared time equally. Beside a gap, a window keeps all of it.
-    follows = np.diff(start_s) <= window_s + 1e-6
-    between_s = (start_s[1:] + start_s[:-1] + window_s) / 2
-    from_s = np.append(start_s[0], np.where(follows, between_s, start_s[1:]))
-    end_s = start_s + window_s
-    end_s = np.append(np.where(follows, between_s, end_s[:-1]), end_s[-1])
+    from_s, labels = np.frombuffer(starts), np.frombuffer(labelled, np.intp)
+    scores = np.frombuffer(scored).reshape(len(from_s), -1)
+    follows = np.diff(from_s) <= window_s + 1e-6
     if smooth and not cascade:
         runs = np.split(scores, np.flatnonzero(~follows) + 1)
         labels = np.concatenate([smoothed(run, settings) for run in runs])
+    # Overlapping windows divide their shared time equally. Beside a gap, a window keeps all of it.
+    end_s = from_s + window_s
+    np.copyto(end_s[:-1], (from_s[1:] + end_s[:-1]) / 2, where=follows)
+    np.copyto(from_s[1:], end_s[:-1], where=follows)
     notices, names = decoding.notices, class_names(model)
+    if added := len(names) - len(model.classes):
+        scores = np.pad(scores, ((0, 0), (0, added)))
     if (missing_s := end_s[-1] - (end_s - from_s).sum()) >= window_s / 2:
         notices += (Notice("activities-missing-in-gaps", missing_s=missing_s),)
     return Predictions(
@@ -196,7 +198,7 @@ def _by_window(recording: Recording, model: ActivityModel, *, smooth: bool) -> P
         start_s=from_s,
         end_s=end_s,
         label=labels,
-        scores=np.pad(scores, ((0, 0), (0, len(names) - len(model.classes)))),
+        scores=scores,
         counts={name: np.concatenate([one[name] for one in counted]) for name in counted[0]},
         notices=notices,
     )

@@ -20,12 +20,12 @@ def best_classes(scores: Floats) -> Indices:
 
 def smoothed_classes(scores: Floats, switch_cost: float) -> Indices:
     """The likeliest path (Viterbi 1967), when each change of class costs this many nats."""
-    return _likeliest(np.log(np.asarray(scores, np.float64) + _LEAST_SCORE), switch_cost)
+    return _likeliest(np.ascontiguousarray(scores, np.float64), switch_cost)
 
 
 @kernel
-def _likeliest(evidence: Floats, switch_cost: float) -> Indices:
-    windows, classes = evidence.shape
+def _likeliest(scores: Floats, switch_cost: float) -> Indices:
+    windows, classes = scores.shape
     path = np.empty(windows, np.intp)
     switched = np.empty((windows, classes), np.bool_)
     totals = np.zeros(classes)
@@ -34,7 +34,8 @@ def _likeliest(evidence: Floats, switch_cost: float) -> Indices:
         path[window], by_switching = leader, totals[leader] - switch_cost
         for one in range(classes):
             switched[window, one] = by_switching > totals[one]
-            totals[one] = max(totals[one], by_switching) + evidence[window, one]
+            evidence = np.log(scores[window, one] + _LEAST_SCORE)
+            totals[one] = max(totals[one], by_switching) + evidence
         for one in range(classes):
             if totals[one] > totals[leader]:
                 leader = one
@@ -44,15 +45,18 @@ def _likeliest(evidence: Floats, switch_cost: float) -> Indices:
     return path
 
 
+@kernel
 def confidence(scores: Floats, classes: Indices, reach: int) -> Floats:
     """The mean score of each window's class, over nearby windows in the same run of that class."""
-    at = np.arange(len(classes))
-    starts = np.flatnonzero(np.diff(classes, prepend=-2))
-    run = np.searchsorted(starts, at, "right")
-    first = np.maximum(at - reach, starts[run - 1])
-    stop = np.minimum(at + reach + 1, np.append(starts, len(classes))[run])
-    so_far = np.append(0, np.cumsum(scores[at, classes], dtype=np.float64))
-    return np.asarray((so_far[stop] - so_far[first]) / (stop - first))
+    means = np.empty(len(classes))
+    for at, own in enumerate(classes):
+        first, stop = at, at + 1
+        while first > max(at - reach, 0) and classes[first - 1] == own:
+            first -= 1
+        while stop < min(at + reach + 1, len(classes)) and classes[stop] == own:
+            stop += 1
+        means[at] = scores[first:stop, own].mean()
+    return means
 
 
 def least_confidence(classes: int) -> float:
