@@ -1,6 +1,7 @@
 """Fixtures for every test: the folder of real data, and the command line."""
 
 import os
+import shutil
 import warnings
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from actinorm.cli import app
 from tests.builders import wrist
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 
 # Seeded and quick; no deadline, since a first call compiles kernels.
 settings.register_profile(
@@ -73,3 +75,24 @@ def raw_wrist():
 def raw_wrist_comparison(raw_wrist):
     with warnings.catch_warnings(action="ignore", category=an.ActinormWarning):
         return an.compare(raw_wrist, age=67, sex="female")
+
+
+def unavailable(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        unavailable("Playwright is not installed: pip install 'actinorm[dev]'")
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not found:
+        unavailable("there is no chromium on PATH")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=found, args=["--disable-gpu", *QUIET])
+        yield chromium
+        chromium.close()

@@ -22,6 +22,7 @@ from actinorm.cli import (
     recordings,
     reference,
     steps,
+    web,
 )
 from actinorm.cli.terminal import reporting
 
@@ -46,6 +47,8 @@ for command in (
     change.change,
     cohort.cohort,
     steps.steps,
+    web.app,
+    web.record,
 ):
     app.command()(reporting(command))
 app.add_typer(activities.app, name="activities")

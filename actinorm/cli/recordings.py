@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import actinorm
-from actinorm.cli.flags import with_flags
 from actinorm.cli.options import Epoch, Output, ProtocolName, option, takes_recording
 from actinorm.cli.terminal import say_notes
 from actinorm.core.errors import one_line
+from actinorm.core.flags import with_flags
 from actinorm.core.wording import duration_text
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from actinorm.cli.flags import flag_for, with_flags
 from actinorm.core import progress
 from actinorm.core.errors import ActinormError, OptionError, one_line
+from actinorm.core.flags import flag_for, with_flags
 from actinorm.core.notices import ActinormWarning, Notice, with_sources
 from actinorm.core.wording import options_worded_by
 

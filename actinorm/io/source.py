@@ -23,6 +23,7 @@ from actinorm.io.zip_members import CorruptError, CutOffError, Member
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 PARQUET_MAGIC = b"PAR1"
 HEAD_BYTES = 256 * 1024
+RECORDER_HEADER = b"time,accel_x_g,accel_y_g,accel_z_g,gyro_x_dps,gyro_y_dps,gyro_z_dps,site\n"
 _SMALL_BYTES = 64 * 1024**2
 
 
@@ -45,6 +46,12 @@ class Source:
         return self.gzipped or self.member is not None
 
     @cached_property
+    def _may_grow(self) -> bool:
+        """Our recorder's file is read as far as it reached when opened. No other may change."""
+        with self.path.open("rb", buffering=0) as file:
+            return file.read(len(RECORDER_HEADER)) == RECORDER_HEADER
+
+    @cached_property
     def head(self) -> bytes:
         """The first bytes, by which the format is recognised."""
         head = b""
@@ -59,7 +66,8 @@ class Source:
         """The file on disk, still packed."""
         try:
             with self.path.open("rb") as file:
-                if _identity(os.fstat(file.fileno())) != self.identity:
+                now = _identity(os.fstat(file.fileno()))
+                if now != self.identity and not (self._may_grow and now[0] >= self.identity[0]):
                     raise InputError(
                         self.name, "the file changed after it was opened", "read the file again"
                     )
@@ -84,6 +92,8 @@ class Source:
         with self.file() as file:
             if self.member:
                 blocks = zip_members.member_blocks(file, self.member)
+            elif self._may_grow:
+                blocks = _whole_lines(zip_members.file_blocks(file, self.identity[0]))
             else:
                 blocks = zip_members.file_blocks(file)
             try:
@@ -184,6 +194,17 @@ class Source:
                 "recording of its size",
                 "ask whoever made the file for the recording alone, as CSV or as the device's file",
             )
+
+
+def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """The last line may be half written. It is left out, since half a number is a number too."""
+    pending = b""
+    for block in blocks:
+        end = block.rfind(b"\n") + 1 or len(block) * (len(block) > limits.MAX_LINE_BYTES)
+        if end:
+            yield pending + block[:end]
+            pending = b""
+        pending += block[end:]
 
 
 class _Scratch:

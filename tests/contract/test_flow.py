@@ -12,7 +12,7 @@ import actinorm
 PACKAGE = Path(actinorm.__file__).parent
 FLOW = [
     *("core", "io", "learning", "signals", "scoring", "measures", "devices", "motion", "norms"),
-    *("cohort", "report", "api", "cli", "__main__"),
+    *("cohort", "report", "api", "web", "cli", "__main__"),
 ]
 # Each module as the parts of its name, such as ("io", "tables", "diary") or ("io", "__init__").
 MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}

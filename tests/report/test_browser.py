@@ -1,8 +1,6 @@
 """Reports opened in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -13,33 +11,11 @@ MARKUP = '<img src=x onerror="alert(1)"><script>alert(2)</script>&amp; {{ 7 * 7 
 # A4 less the page's margins.
 PRINT_WIDTH_PX = round((210 - 27) / 25.4 * 96)
 PRINT_HEIGHT_PX = round((297 - 30) / 25.4 * 96)
-QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync")
 # Wide figures and grids may scroll within their own box on a phone, and nowhere else.
 OVERFLOWING = """mayScroll => [...document.body.querySelectorAll('*')]
     .filter(one => !(mayScroll && one.parentElement.closest('.wide')))
     .filter(one => one.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
     .map(one => one.outerHTML.slice(0, 60))"""
-
-
-def unavailable(reason):
-    if os.environ.get("CI") == "true":
-        pytest.fail(reason)
-    pytest.skip(reason)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        unavailable("Playwright is not installed: pip install 'actinorm[dev]'")
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not found:
-        unavailable("there is no chromium on PATH")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=found, args=["--disable-gpu", *QUIET])
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from validation.speed import (
     readers,
     report,
     small,
+    web,
 )
 
 BENCHMARKS = (
@@ -32,6 +33,8 @@ BENCHMARKS = (
     devices.device_models,
     cohort.cohort,
     motion.steps,
+    web.recording,
+    web.local_page,
     small.small_files,
     growth.growth,
     growth.growth_of_fitting,

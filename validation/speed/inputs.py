@@ -71,7 +71,8 @@ def first_release(folder: Path) -> Path:
     """A folder with the package as release 0.1.0 had it, to be timed beside today's."""
     released = folder / "released"
     released.mkdir(exist_ok=True)
-    command = ["git", "archive", "ac1cde30eaf8708b928d2d2c786f9089c166d75f", "actinorm"]
+    commit = "ac1cde30eaf8708b928d2d2c786f9089c166d75f"
+    command = ["git", "archive", commit, "actinorm", "reference_data"]
     archive = subprocess.run(
         command, cwd=Path(__file__).parents[2], capture_output=True, check=True
     )

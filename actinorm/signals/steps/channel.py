@@ -1,6 +1,7 @@
 """The steps channel: the time of every step, and the steps in each epoch."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -51,12 +52,15 @@ class StepCounter:
             self._count = partial(by_verisense, raw.sensor.stored_rounded)
         self._raw, self._request = raw, request
         self._blocks: list[BlockOfSteps] = []
+        # Months have millions of steps. This grows in place, where joining a list would copy.
+        self._times_s = bytearray()
 
     def measure(self, window: Window) -> BlockOfSteps:
         return self._count(window)
 
     def add(self, block: BlockOfSteps) -> None:
-        self._blocks.append(block)
+        self._times_s += np.asarray(block.times_s, np.float64).tobytes()
+        self._blocks.append(replace(block, times_s=np.empty(0)))
 
     def finish(self) -> ChannelResult:
         blocks, epoch_s, nothing = self._blocks, self._request.epoch_s, np.zeros(0, bool)
@@ -64,13 +68,15 @@ class StepCounter:
         # A sliver of a last second is no gap.
         recorded = recorded if recorded[-1:].all() else recorded[:-1]
         moving = np.concatenate([nothing, *(block.moving for block in blocks)])[: len(recorded)]
-        times_s = np.concatenate([np.empty(0), *(block.times_s for block in blocks)])
+        times_s = np.frombuffer(self._times_s)
+        # Neighbouring blocks may each place a step just across their boundary.
+        times_s.sort(kind="stable")
         if peaks := [block.peaks for block in blocks if block.peaks]:
             times_s = verisense.step_times_s(peaks)
-        times_s = times_s[times_s < len(recorded)]
+        times_s = times_s[: np.count_nonzero(times_s < len(recorded))]
         firsts = np.arange(0, len(recorded), epoch_s)
         recorded_s = np.add.reduceat(recorded, firsts, dtype=np.float64)
-        steps = np.bincount((times_s // epoch_s).astype(np.intp), minlength=len(firsts))
+        steps = np.diff(times_s.searchsorted(firsts), append=len(times_s))
         values = {
             "steps": np.where((recorded_s > 0) | (steps > 0), steps, np.nan),
             "recorded_s": recorded_s,

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import actinorm as an
-from actinorm.cli.flags import with_flags
+from actinorm.core.flags import with_flags
 from actinorm.io import zip_members
 from tests.builders import actigraph as build
 from tests.builders.notices import facts, warns

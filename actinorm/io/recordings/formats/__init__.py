@@ -69,6 +69,9 @@ FORMATS = (
         text=r"([^\n]*\n){0,6}[^\n]*(Accel.(LN.|WR.)?X.CAL|(Noise|Range) Accelerometer X)",
     ),
     Format("sensor_logger", text=r"\"?time\"?[,;\t] ?\"?seconds_elapsed\b"),
+    Format(
+        "recorder", text="time,accel_x_g,accel_y_g,accel_z_g,gyro_x_dps,gyro_y_dps,gyro_z_dps,s"
+    ),
     Format("awd", text=_AWD),
     Format("empatica", text=_EMPATICA),
     Format("microsoft_band", text=_MICROSOFT_BAND),

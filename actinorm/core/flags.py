@@ -1,9 +1,10 @@
-"""Rewords the options that a message names, from Python's keywords to this command line's flags.
+"""Rewords the options that a message names, from Python's keywords to flags or a form's titles.
 
 `core/wording.py` gives the forms in which a message names an option.
 """
 
 import re
+from collections.abc import Mapping
 
 _OPTION = re.compile(
     r"`(?P<function>\w+)\((?:(?P<inner>\w+)=(?P<inner_value>[^`]*))?\)`"
@@ -51,6 +52,22 @@ _COMMANDS = {
 def with_flags(message: str) -> str:
     """The message as a user of the command line would type its options."""
     return _OPTION.sub(_reworded, message)
+
+
+def with_titles(message: str, titles: Mapping[str, str]) -> str:
+    """The message for a form, whose fields have these titles. Other options become flags."""
+
+    def reworded(option: re.Match[str]) -> str:
+        title = titles.get(option["inner"] or option["keyword"] or "")
+        value = (option["inner_value"] or option["value"] or "").strip(".\"'")
+        return f"“{title}{f': {value}' if value else ''}”" if title else _reworded(option)
+
+    return _OPTION.sub(reworded, message)
+
+
+def keywords_in(message: str) -> list[str]:
+    """The options that a message names."""
+    return [name for one in _OPTION.finditer(message) if (name := one["inner"] or one["keyword"])]
 
 
 def flag_for(keyword: str) -> str:

@@ -9,7 +9,7 @@ import typer
 
 import actinorm as an
 from actinorm.cli import app
-from actinorm.cli.flags import flag_for, with_flags
+from actinorm.core.flags import flag_for, with_flags
 from tests.contract.public import commands, library
 
 PACKAGE = Path(an.__file__).parent

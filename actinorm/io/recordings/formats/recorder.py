@@ -1,0 +1,22 @@
+"""The CSV that `actinorm record` writes: a plain table whose last column is the wear site."""
+
+from dataclasses import replace
+
+from actinorm.core.notices import Notice
+from actinorm.core.person import site_in
+from actinorm.core.records import Epochs, Recording
+from actinorm.io.recordings.options import Options
+from actinorm.io.recordings.plain_table import read_table
+from actinorm.io.source import Source
+from actinorm.io.tables.cells import open_table
+
+
+def read(source: Source, options: Options) -> Recording | Epochs:
+    notices: list[Notice] = []
+    table = open_table(source, notices)
+    cells = dict(zip(table.names, table.sample, strict=True))
+    # The gyroscope's columns are there even if the device has none.
+    names = [name if any(cells[name]) and name != "site" else "" for name in table.names]
+    recording = read_table(replace(table, names=names), options, notices)
+    site = site_in(cells.get("site", [""])[0])
+    return replace(recording, metadata=replace(recording.metadata, format="recorder", site=site))

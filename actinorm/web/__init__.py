@@ -1,0 +1,1 @@
+"""The local page and the recorder. Both need the extra `web`."""

@@ -1,0 +1,1 @@
+"""The local page: drop in files, and get their report."""
