@@ -15,6 +15,7 @@ from actinorm.cli.terminal import say
 from actinorm.core import progress
 from actinorm.core.errors import ActinormError
 from actinorm.core.notices import ActinormWarning
+from actinorm.core.wording import duration_text
 
 if TYPE_CHECKING:
     from actinorm.web.recorder.server import Recorder
@@ -100,6 +101,11 @@ def _explain(recorder: "Recorder") -> None:
     segno.make_qr(recorder.page_url).terminal(out=sys.stderr, compact=can_draw)
 
 
+def _silence(heard_at_s: float) -> str:
+    silent_s = time.monotonic() - heard_at_s
+    return f"; silent for {duration_text(silent_s)}" if silent_s > 2 * _STATUS_EVERY_S else ""
+
+
 def _watch(recorder: "Recorder", complaints: deque[str]) -> None:
     """A terminal keeps one line for each recording. A log gets a new line when there is news."""
     from rich.console import Console
@@ -109,6 +115,7 @@ def _watch(recorder: "Recorder", complaints: deque[str]) -> None:
     from actinorm.web.recorder.status import status_line
 
     heard: dict[str, int] = {}
+    heard_at_s: dict[str, float] = {}
     lines: dict[str, str] = {}
     said: set[str] = set()
     with Live(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as display:
@@ -116,6 +123,7 @@ def _watch(recorder: "Recorder", complaints: deque[str]) -> None:
             for live in recorder.recordings.live():
                 if heard.get(name := live.path.name) != live.messages:
                     heard[name], lines[name] = live.messages, status_line(live)
+                    heard_at_s[name] = time.monotonic()
                     if not sys.stderr.isatty():
                         say("note", lines[name])
             while complaints:
@@ -123,5 +131,6 @@ def _watch(recorder: "Recorder", complaints: deque[str]) -> None:
                     said.add(complaint)
                     say("warning", complaint)
             if display.console.is_terminal:
-                display.update(Text("\n".join(lines.values())), refresh=True)
+                shown = (line + _silence(heard_at_s[name]) for name, line in lines.items())
+                display.update(Text("\n".join(shown)), refresh=True)
             time.sleep(_STATUS_EVERY_S if lines else 1)

@@ -41,14 +41,14 @@ def write_week(path: Path) -> None:
 def _day_plan(random: np.random.Generator) -> tuple[Floats, Floats]:
     """For each second, the size of the arm's own movement and of the bounce of walking, in g."""
     gesture_g, bounce_g = np.zeros((2, DAY_S))
-    second, bedtime_s = (int(3_600 * random.normal(hour, 0.35)) for hour in (7, 23))
+    second, bedtime_s = (int(3_600 * min(random.normal(hour, 0.7), 23.9)) for hour in (7, 23))
     for turn_s in random.integers(0, DAY_S, 70):
         gesture_g[turn_s : turn_s + random.integers(2, 8)] = 0.1
     for waking_s in random.integers(3_600, 6 * 3_600, 5):
         gesture_g[waking_s : waking_s + random.integers(100, 900) : 40] = 0.12
     while second < bedtime_s:
         # Sitting, chores, and a few steps: the mean length, the share with gestures, their size.
-        for mean_s, share, size_g in ((800, 0.2, 0.08), (300, 0.7, 0.19), (50, 1, 0.05)):
+        for mean_s, share, size_g in ((650, 0.27, 0.08), (330, 0.7, 0.19), (50, 1, 0.05)):
             bout = slice(second, min(second + int(random.exponential(mean_s)) + 10, bedtime_s))
             seconds = len(gesture_g[bout])
             moves = np.repeat(random.random(seconds // 3 + 1) < share, 3)[:seconds]
@@ -86,7 +86,7 @@ def _samples(random: np.random.Generator) -> Singles:
     for size_g, pattern in (
         (gesture_g, gestures / gestures.std()),
         (bounce_g, gait),
-        (np.full(DAY_S, 0.006), noise),
+        (np.full(DAY_S, 0.01), noise),
     ):
         repeated = np.resize(pattern.astype(np.float32), xyz_g.shape)
         xyz_g += size_g.astype(np.float32)[:, np.newaxis, np.newaxis] * repeated

@@ -6,6 +6,7 @@ import re
 import shutil
 import stat
 import tempfile
+import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,7 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 PARQUET_MAGIC = b"PAR1"
 HEAD_BYTES = 256 * 1024
 RECORDER_HEADER = b"time,accel_x_g,accel_y_g,accel_z_g,gyro_x_dps,gyro_y_dps,gyro_z_dps,site\n"
+_TAIL_MOVES_WITHIN_S = 5
 _SMALL_BYTES = 64 * 1024**2
 
 
@@ -93,6 +95,7 @@ class Source:
             if self.member:
                 blocks = zip_members.member_blocks(file, self.member)
             elif self._may_grow:
+                self._await_tail()
                 blocks = _whole_lines(zip_members.file_blocks(file, self.identity[0]))
             else:
                 blocks = zip_members.file_blocks(file)
@@ -118,6 +121,15 @@ class Source:
                 notices.append(Notice("archive-checksum-failed"))
         if not quiet:
             progress.report(task, 1.0)
+
+    def _await_tail(self) -> None:
+        """While the recorder puts a late message in its place, the file's tail is not sound."""
+        deadline = time.monotonic() + _TAIL_MOVES_WITHIN_S
+        while saved_tail(self.path).exists():
+            if time.monotonic() > deadline:
+                cause = "the recorder was stopped while it wrote the file"
+                raise InputError(self.name, cause, "run actinorm record on its folder once more")
+            time.sleep(0.005)
 
     def read_whole(self, notices: list[Notice]) -> bytes:
         """The whole content, for formats that are small or cannot be streamed."""
@@ -194,6 +206,11 @@ class Source:
                 "recording of its size",
                 "ask whoever made the file for the recording alone, as CSV or as the device's file",
             )
+
+
+def saved_tail(recording: Path) -> Path:
+    """Where the recorder keeps a recording's new tail, until that is in the recording."""
+    return recording.with_name(f".{recording.name}.tail")
 
 
 def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:

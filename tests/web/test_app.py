@@ -81,14 +81,21 @@ def test_several_files_are_one_person_and_two_recordings_a_change(page, app, wri
     table = pd.read_csv(io.BytesIO(downloaded(page, "change.csv")))
     assert table["before"].equals(table["after"])
     assert page.inner_text("#command").startswith(f"actinorm change before {WEEK.name} --age 35")
+    assert page.inner_text("#layout") == "First put the earlier files in a folder named before."
+    # The next person's earlier recording is not paired with this person's later one.
+    page.set_input_files("#before", WEEK)
+    page.wait_for_selector("#run", state="hidden")
+    assert page.input_value("#after") == ""
 
 
 def test_a_study_from_the_grid_and_from_a_manifest(page, app, tmp_path):
     manifest = pd.read_csv(write_cohort(tmp_path, 3))
     page.goto(app.url)
     page.check("[value=study]")
-    page.set_input_files("#files", [tmp_path / name for name in manifest["file"]])
+    page.set_input_files("#files", tmp_path / manifest["file"][0])
     page.get_by_label("age, row 2").fill("forty")
+    page.set_input_files("#files", [tmp_path / name for name in manifest["file"]])
+    page.get_by_label("age, row 4").wait_for()
     page.click("#run")
     page.wait_for_selector("#problem:has-text('row 2: age')")
     # Only a file's name counts, so that a manifest cannot reach any other file.

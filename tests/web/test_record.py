@@ -124,7 +124,7 @@ def test_the_page_records_a_real_signal_through_an_outage(page, server, real_wal
         page.click("#save")
     saved.value.save_as(tmp_path / "own.csv")
     page.context.set_offline(False)
-    page.wait_for_selector("text=The computer has the whole recording")
+    page.wait_for_selector("text=The computer has every sample")
     [path] = server.folder.glob("my_walk-*.csv")
     for file in (path, tmp_path / "own.csv"):
         assert counts_of(file) == pytest.approx(counts, rel=0.02)

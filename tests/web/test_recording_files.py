@@ -55,7 +55,7 @@ def test_a_watch_is_a_recording_of_its_own_and_location_is_dropped(tmp_path, per
     values = np.hstack([per_g * MOVING, per_g * DOWN, np.ones((50, 3))])
     payload = readings("wrist motion", TIME_S, values, WATCH) + WALK[0]["payload"]
     payload += readings("location", [0], [[41.65432, -4.72456]], ["latitude", "longitude"])
-    phone, watch = from_sensor_logger(message(*payload))
+    watch, phone = from_sensor_logger(message(*payload))
     assert watch.xyz_g[0] == pytest.approx([0.1, 0.2, -0.7])
     for samples in (phone, watch):
         Recordings(tmp_path).add(samples)
@@ -69,7 +69,7 @@ def test_a_watch_is_a_recording_of_its_own_and_location_is_dropped(tmp_path, per
 
 def test_acceleration_without_gravity_is_not_stored_as_total():
     with pytest.raises(SettingsError, match="Turn on Gravity"):
-        from_sensor_logger(message(*readings("accelerometer", TIME_S, MOVING)))
+        list(from_sensor_logger(message(*readings("accelerometer", TIME_S, MOVING))))
 
 
 @given(st.lists(st.lists(st.integers(0, 59), min_size=1, max_size=12), min_size=1, max_size=8))
@@ -92,6 +92,9 @@ def test_a_move_of_the_tail_that_was_interrupted_is_finished(tmp_path, monkeypat
         patch.setattr(growing_csv, "repair", lambda _path: None)
         growing_csv.add(path, *from_sensor_logger(WALK[1]))
     path.write_bytes(whole[:5_000] + path.read_bytes()[5_000:])
+    monkeypatch.setattr("actinorm.io.source._TAIL_MOVES_WITHIN_S", 0)
+    with pytest.raises(an.InputError, match="the recorder was stopped"):
+        an.read(path)
     Recordings(tmp_path)
     assert path.read_bytes() == whole
 
@@ -117,12 +120,13 @@ def test_time_without_data_is_a_gap_in_the_file_and_in_the_status(tmp_path):
     assert "no gaps" in status_line(stored(tmp_path, WALK[5:15]))
 
 
-def test_a_gyroscope_that_stops_leaves_the_acceleration_whole(tmp_path):
+def test_a_gyroscope_that_comes_late_and_stops_leaves_the_acceleration_whole(tmp_path):
     turning = [
         message(*one["payload"], *readings("gyroscope", TIME_S + at, MOVING))
         for at, one in enumerate(WALK[:30])
     ]
-    path = stored(tmp_path, turning + WALK[30:]).path
+    path = stored(tmp_path, WALK[:15] + turning[15:] + WALK[30:]).path
+    assert an.read(path).has_gyroscope
     assert an.to_counts(path).channel("vm")[0] > 1_000
 
 
@@ -148,6 +152,20 @@ def test_labelled_recordings_come_with_a_manifest_that_fits(tmp_path):
             for half in (samples[:100], samples[100:]):
                 recordings.add(*from_page(about | {"samples": half}))
         assert set(fit(folder / "manifest.csv").classes) >= {one[1] for one in listed}
+
+
+def test_a_row_follows_the_columns_of_a_manifest_that_the_user_edited(tmp_path):
+    (manifest := tmp_path / "manifest.csv").write_text("Label;note;file\nsit;fine;a.csv")
+    about = {
+        "name": "b",
+        "key": "k",
+        "site": "hip",
+        "offset_min": 0,
+        "samples": [[1.7e12] + [1] * 6],
+    }
+    [samples] = from_page(about | {"label": "up; down", "subject": "P1"})
+    Recordings(tmp_path).add(samples)
+    assert manifest.read_text().splitlines()[2] == f'"up; down";;{samples.file_name}'
 
 
 def test_the_pace_allows_a_backlog_and_then_fifty_a_second():

@@ -1,5 +1,6 @@
 """What the local page's server answers: uploads, jobs, and the files that jobs made."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ _TASKS = {
     "cohort": ("study", ["files"]),
 }
 # A job's own outputs have these names.
-_OUTPUTS = ("report", "percentiles", "change", "summary", "days", "rest")
+_OUTPUTS = r"(?i)(report|percentiles|change|summary|days|rest)\.(html|csv|xlsx)"
 # A report has no script. If it ever had one, that script could not act as the page.
 _REPORT_POLICY = (
     "sandbox allow-popups allow-popups-to-escape-sandbox; default-src 'none'; "
@@ -58,7 +59,7 @@ def page_server_routes(uploads: Uploads, jobs: Jobs) -> list[BaseRoute]:
         job = jobs.new()
         inputs = await run_in_threadpool(_placed, order, uploads, job.folder)
         jobs.start(job, order | {"task": order["task"].split()[0], "inputs": inputs})
-        return JSONResponse({"key": job.key})
+        return JSONResponse({"key": job.key, "inputs": inputs})
 
     def state(request: Request) -> Response:
         if request.method == "DELETE":
@@ -117,8 +118,9 @@ def _placed(order: dict[str, Any], uploads: Uploads, folder: Path) -> list[str]:
     groups = _TASKS[order["task"]][1]
     for group, keys in zip(groups, order["groups"], strict=True):
         names = [uploads.names[key] for key in keys]
-        taken = {*_OUTPUTS, *groups, *(Path(one).stem.casefold() for one in inputs)}
-        if len(keys) == 1 and group != "files" and Path(names[0]).stem.casefold() not in taken:
+        taken = {*groups, *(one.casefold() for one in inputs)}
+        is_free = names[0].casefold() not in taken and not re.fullmatch(_OUTPUTS, names[0])
+        if len(keys) == 1 and group != "files" and is_free:
             uploads.place(keys[0], folder / names[0])
             inputs.append(names[0])
             continue

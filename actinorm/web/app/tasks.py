@@ -8,7 +8,7 @@ import re
 import shlex
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -118,18 +118,22 @@ def _written(table: pd.DataFrame, stem: str) -> list[str]:
 
 def summarize(order: Order) -> Shown:
     """Tables that need no reference, and so suit any device. No measure depends on the sex."""
-    order = Order(order.inputs, {k: v for k, v in order.options.items() if k != "sex"}, [])
-    recording = an.read(order.inputs[0], **order.reading)
-    downloads, commands = [], []
-    for stem, command, table in (
-        ("summary", "summarize", an.summarize(recording, **order.others)),
-        ("days", "summarize --by day", an.summarize(recording, by="day", **order.others)),
-        ("rest", "rest", an.find_rest(recording, **order.others)),
-    ):
-        name, *flags = command.split()
-        downloads += _written(table, stem)
-        commands.append(order.command(name, " ".join([*flags, "-o", f"{stem}.csv"])))
-    return {"downloads": downloads, "command": "\n".join(commands)}
+    recording, age = an.read(order.inputs[0], **order.reading), order.options.get("age")
+    with_age = replace(order, options=order.reading | ({} if age is None else {"age": age}))
+    return {
+        "downloads": [
+            *_written(an.summarize(recording, age=age), "summary"),
+            *_written(an.summarize(recording, age=age, by="day"), "days"),
+            *_written(an.find_rest(recording), "rest"),
+        ],
+        "command": "\n".join(
+            [
+                with_age.command("summarize", "-o summary.csv"),
+                with_age.command("summarize", "--by day -o days.csv"),
+                replace(order, options=order.reading).command("rest", "-o rest.csv"),
+            ]
+        ),
+    }
 
 
 def example(_order: Order) -> Shown:
@@ -156,7 +160,7 @@ def manifest(order: Order) -> Shown:
 
 def cohort(order: Order) -> Shown:
     names, *rows = order.grid
-    table = pd.DataFrame([row for row in rows if any(row)], columns=[*map(people.tidy_name, names)])
+    table = pd.DataFrame([row for row in rows if row[0]], columns=[*map(people.tidy_name, names)])
     if table.columns.has_duplicates:
         raise an.InputError("the manifest", "two columns have the same name", "rename one")
     for name in [one for one in table.columns if re.fullmatch(_COLUMN_OF_FILES, one)]:

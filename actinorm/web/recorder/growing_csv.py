@@ -14,11 +14,10 @@ from typing import IO
 import numpy as np
 
 from actinorm.core.limits import DAY_S
-from actinorm.io.source import RECORDER_HEADER
+from actinorm.io.source import RECORDER_HEADER, saved_tail
 from actinorm.io.stored.write import atomic_file
 from actinorm.web.recorder.messages import Samples
 
-TAIL_SUFFIX = ".tail"
 _LONGEST_LINE = 256
 _LONGEST_PAUSE_DAYS = 60
 _YEAR_1970, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
@@ -49,7 +48,7 @@ def add(path: Path, samples: Samples) -> None:
         stored = {_time_us(line): line for line in file.read(stop - start).splitlines(True)}
         if lines.keys() <= stored.keys():
             return
-        with atomic_file(_tail_of(path)) as tail:
+        with atomic_file(saved_tail(path)) as tail:
             tail.write(b"%d\n" % start)
             tail.writelines(line for _, line in sorted((lines | stored).items()))
             shutil.copyfileobj(file, tail)
@@ -61,7 +60,7 @@ def repair(path: Path) -> None:
     with path.open("r+b") as file:
         if file.read(len(RECORDER_HEADER)) != RECORDER_HEADER:
             raise ValueError(f"{path.name} was changed by another program")
-        if (saved := _tail_of(path)).exists():
+        if (saved := saved_tail(path)).exists():
             with saved.open("rb") as tail:
                 file.seek(int(tail.readline()))
                 shutil.copyfileobj(tail, file)
@@ -128,10 +127,6 @@ def _place_of(file: IO[bytes], time_us: int) -> int:
     places = range(len(RECORDER_HEADER), file.seek(0, os.SEEK_END) + 1)
     line = line_from(places[bisect_left(places, True, key=is_not_earlier)])
     return file.tell() - len(line)
-
-
-def _tail_of(path: Path) -> Path:
-    return path.with_name(f".{path.name}{TAIL_SUFFIX}")
 
 
 def _save(file: IO[bytes]) -> None:

@@ -7,6 +7,8 @@ page's are those of `static/sending.js`. A message that cannot be trusted raises
 import hashlib
 import json
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -57,23 +59,23 @@ class _Readings(NamedTuple):
     values: Floats
 
 
-def from_sensor_logger(message: dict[str, Any]) -> list[Samples]:
-    """The phone's samples and the watch's. Every other sensor is dropped here."""
+def from_sensor_logger(message: dict[str, Any]) -> Iterator[Samples]:
+    """The watch's samples and the phone's. Every other sensor is dropped here.
+
+    The watch comes first, so that its samples are stored even if the phone's are refused.
+    """
     payload = message.get("payload")
     if not isinstance(payload, list) or not all(isinstance(one, dict) for one in payload):
         raise ValueError("its payload is not a list of readings")
-    found = []
-    for suffix, site, (total_g, gyro_rad_s) in (
-        ("", "", _of_phone(payload)),
-        ("-watch", "wrist", _of_watch(payload)),
-    ):
+    for suffix, site, read in (("-watch", "wrist", _of_watch), ("", "", _of_phone)):
+        total_g, gyro_rad_s = read(payload)
         if total_g and len(total_g.time_us):
             device, session = _text(message, "deviceId"), _text(message, "sessionId")
             if not (device and session):
                 raise ValueError("it has no deviceId or no sessionId")
             # The app does not say where it is. A phone on this network is in this computer's zone.
             offset_s = time.localtime(total_g.time_us[0] / 1e6).tm_gmtoff
-            found.append(
+            yield _checked(
                 Samples(
                     file_name=_file_name(safe_name(device)[:20] + suffix, device, session),
                     time_us=total_g.time_us,
@@ -83,11 +85,12 @@ def from_sensor_logger(message: dict[str, Any]) -> list[Samples]:
                     site=site,
                 )
             )
-    return [_checked(one) for one in found]
 
 
 def _of_phone(payload: list[dict[str, Any]]) -> tuple[_Readings | None, _Readings | None]:
-    gyro = _sensor(payload, "gyroscope")
+    gyro = None
+    with suppress(ValueError):  # A spoilt reading of rotation must not cost the acceleration.
+        gyro = _sensor(payload, "gyroscope")
     if total := _sensor(payload, "totalacceleration"):
         return _Readings(total.time_us, total.values / STANDARD_GRAVITY), gyro
     moving, gravity = _sensor(payload, "accelerometer"), _sensor(payload, "gravity")

@@ -1,5 +1,7 @@
 """The recorder's folder: a CSV for each recording, and the manifest of those with a label."""
 
+import csv
+import io
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +11,7 @@ import pandas as pd
 
 from actinorm.core.arrays import Integers
 from actinorm.core.records import LONGEST_BRIDGED_S
+from actinorm.io.source import saved_tail
 from actinorm.io.stored.write import atomic_file, csv_header, write_csv
 from actinorm.web.recorder import growing_csv
 from actinorm.web.recorder.messages import Label, Samples
@@ -52,7 +55,7 @@ class Recordings:
         self._manifest, self._folder = folder / MANIFEST, folder
         self._lock = threading.Lock()
         self._live: dict[str, Live] = {}
-        for tail in folder.glob(f".*.csv{growing_csv.TAIL_SUFFIX}"):
+        for tail in folder.glob(saved_tail(Path("*.csv")).name):
             if (path := folder / tail.stem[1:]).exists():
                 growing_csv.repair(path)
             else:
@@ -92,7 +95,15 @@ class Recordings:
         with self._lock:
             exists = self._manifest.exists()
             listed = self._manifest.read_bytes() if exists else csv_header(_COLUMNS)
-            if file_name.encode() not in listed:
-                with atomic_file(self._manifest) as file:
-                    file.write(listed.rstrip(b"\r\n") + b"\n")
-                    write_csv(row, file, header=False)
+            if file_name.encode() in listed:
+                return
+            # The user may have added or moved columns, or saved the file with semicolons.
+            header = listed.partition(b"\n")[0].decode("utf-8-sig", "replace").strip()
+            separator = max(",;\t", key=header.count)
+            names = [name.strip('" ').lower() for name in header.split(separator)]
+            write_csv(row, line := io.BytesIO(), header=False)
+            cells = dict(zip(_COLUMNS, next(csv.reader([line.getvalue().decode()])), strict=True))
+            writer = csv.writer(text := io.StringIO(), delimiter=separator, lineterminator="\n")
+            writer.writerow(cells.get(name, "") for name in names)
+            with atomic_file(self._manifest) as file:
+                file.write(listed.rstrip(b"\r\n") + b"\n" + text.getvalue().encode())

@@ -41,12 +41,19 @@ class Pace:
 
 
 def recorder_routes(recordings: Recordings, complain: Callable[[str], None]) -> list[BaseRoute]:
-    """`complain` is told why a message was refused."""
+    """`complain` is told why a message was not stored."""
     pace = Pace()
 
     def from_sensor_logger(message: dict[str, Any]) -> None:
+        samples = None
         for samples in messages.from_sensor_logger(message):
             recordings.add(samples)
+        # The app's test message is like this, and must be answered with success.
+        if samples is None:
+            complain(
+                "A message arrived without acceleration. Unless it was Sensor Logger's test, turn "
+                "on Accelerometer and Gravity in the app."
+            )
 
     def from_page(message: dict[str, Any]) -> None:
         if message.get("cancelled") is True:
@@ -69,7 +76,7 @@ def recorder_routes(recordings: Recordings, complain: Callable[[str], None]) -> 
             except (OSError, ActinormError):
                 status, reason = 507, "The recorder cannot write to its folder. Is the disk full?"
             else:
-                return PlainTextResponse("stored")
+                return PlainTextResponse("received")
             complain(reason)
             raise HTTPException(status, reason)
 

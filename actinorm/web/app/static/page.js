@@ -5,7 +5,8 @@ import { Refusal, ask, runJob, upload } from "./server.js";
 
 const ZONES = { person: ["recording"], change: ["before", "after"], study: ["files"] };
 const TASKS = { person: "compare", change: "change", study: "cohort" };
-const NEW_COLUMNS = ["file", "id", "age", "sex", "site", "group", "visit"];
+const NEW_COLUMNS = ["file", "id", "age", "sex", "site", "group", "visit", "diary", "wear_log"];
+const IN_ZONE = { recording: "the files", before: "the earlier files", after: "the later files", files: "the files" };
 
 const form = byId("form");
 const setup = await ask("form");
@@ -14,6 +15,7 @@ const inputOf = (name) => fields[name].querySelector("input, select");
 const uploaded = { recording: [], before: [], after: [], files: [], manifest: [] };
 let asked = new Set();
 let running = null;
+const finished = new Set();
 
 const mode = () => form.elements.mode.value;
 const hasFiles = () => ZONES[mode()].every((zone) => uploaded[zone].length);
@@ -90,9 +92,12 @@ async function attempt(steps) {
 
 async function run(task, work) {
   const job = await runJob(order(task), work);
-  const folders = ZONES[mode()].filter((zone) => job.command.includes(` ${zone} `) && uploaded[zone].length > 1);
-  const layout = mode() === "study" ? ["files"] : folders;
-  showResult(job, layout.length ? `First put the files in a folder named ${layout.join(", and one named ")}.` : "");
+  const advice = ZONES[mode()].flatMap((zone, at) => [
+    ...(job.inputs[at].split("/")[0] === zone ? [`First put ${IN_ZONE[zone]} in a folder named ${zone}.`] : []),
+    ...uploaded[zone].filter((one) => one.name !== one.ownName).map((one) => `Rename ${one.ownName} to ${one.name}.`),
+  ]);
+  showResult(job, advice.join(" "));
+  finished.add(mode());
 }
 
 async function report(work) {
@@ -104,23 +109,49 @@ async function report(work) {
   await run(TASKS[mode()], work);
 }
 
+async function discard(copies) {
+  for (const { key } of copies) await ask(`uploads/${key}`, "DELETE");
+}
+
+// A recording that is dropped after a result begins new work. Nothing of the last person or study
+// may be carried into it.
+async function makeRoom(zone) {
+  const isNewWork = zone !== "manifest" && finished.delete(mode());
+  const zones = mode() === "study" ? ["files", "manifest"] : ZONES[mode()];
+  for (const one of isNewWork ? zones : [zone].filter((name) => name !== "files")) {
+    await discard(uploaded[one].splice(0));
+    if (one !== zone) byId(one).value = "";
+  }
+  if (isNewWork && mode() === "study") byId("grid").replaceChildren();
+  if (isNewWork || mode() !== "study") startAfresh();
+}
+
+// A study's files may be dropped in several goes. A file with a known name replaces the old one.
+async function addToStudy(copies) {
+  const isReplaced = (old) => copies.some((one) => one.ownName === old.ownName);
+  const known = uploaded.files.map(({ ownName }) => ownName);
+  await discard(uploaded.files.filter(isReplaced));
+  uploaded.files = [...uploaded.files.filter((old) => !isReplaced(old)), ...copies];
+  if (uploaded.manifest.length) return;
+  const [names = NEW_COLUMNS, ...rows] = readGrid();
+  const rowFor = ({ name }) => names.map((column) => ({ file: name, id: name.replace(/\.\w+(\.gz)?$/, "") })[column] ?? "");
+  const isNew = (one) => !known.includes(one.ownName) && !rows.flat().includes(one.name);
+  showGrid([names, ...rows, ...copies.filter(isNew).map(rowFor)]);
+}
+
 async function take(zone, files, work) {
-  for (const { key } of uploaded[zone].splice(0)) await ask(`uploads/${key}`, "DELETE");
-  if (mode() !== "study") startAfresh();
+  await makeRoom(zone);
   const tooLarge = files.find((file) => file.size > setup.most_bytes);
   if (tooLarge) throw new Refusal(`${tooLarge.name}: the file is over the limit; use the command line.`);
   const copies = [];
   for (const [at, file] of files.entries()) copies.push(await upload(file, work, (done) => (at + done) / files.length));
-  uploaded[zone] = copies;
+  if (zone === "files") return addToStudy(copies);
   if (zone === "manifest") {
     showGrid((await runJob({ task: "manifest", groups: [[copies[0].key]] }, work)).grid);
     offerGroups();
-  } else if (zone === "files") {
-    const rows = copies.map(({ name }) => [name, name.replace(/\.\w+(\.gz)?$/, ""), "", "", "", "", ""]);
-    if (!uploaded.manifest.length) showGrid([NEW_COLUMNS, ...rows]);
-  } else if (hasFiles()) {
-    return report(work);
   }
+  uploaded[zone] = copies;
+  if (mode() !== "study" && hasFiles()) return report(work);
 }
 
 for (const zone of document.querySelectorAll(".drop")) {

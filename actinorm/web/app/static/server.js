@@ -27,7 +27,7 @@ export function upload(file, work, share) {
     request.open("POST", `uploads?${new URLSearchParams({ name: file.name })}`);
     request.upload.onprogress = (event) => work.show(`Copying ${file.name}`, share(event.loaded / event.total));
     request.onload = () =>
-      request.status === 200 ? resolve(JSON.parse(request.responseText)) : reject(new Refusal(request.responseText));
+      request.status === 200 ? resolve({ ...JSON.parse(request.responseText), ownName: file.name }) : reject(new Refusal(request.responseText));
     request.onerror = () =>
       reject(new Refusal(`${file.name} could not be copied. Drop files, not a folder, and check that the disk has room and that actinorm still runs.`));
     request.onabort = () => reject(work.signal.reason);
@@ -38,13 +38,14 @@ export function upload(file, work, share) {
 
 export async function runJob(order, work) {
   work.show("Working");
-  const address = `jobs/${(await ask("jobs", "POST", order)).key}`;
+  const { key, inputs } = await ask("jobs", "POST", order);
+  const address = `jobs/${key}`;
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     const isCancelled = work.signal.aborted;
     const job = await ask(address, isCancelled ? "DELETE" : "GET");
     if (isCancelled) throw work.signal.reason;
-    if (job.state === "done") return { ...job, address };
+    if (job.state === "done") return { ...job, address, inputs };
     if (job.state === "refused") throw new Refusal(job.error, job.missing);
     const hasRead = job.done === 1 && job.task.startsWith("Reading");
     work.show(hasRead ? "Measuring" : (job.task ?? "Working"), job.done < 1 ? job.done : undefined);

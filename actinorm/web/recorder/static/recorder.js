@@ -4,6 +4,7 @@ import { asCsv, drawTrace, nowMs, sampleOf } from "./samples.js";
 import { Sender } from "./sending.js";
 
 const SILENT_MS = 3000;
+const LONGEST_BRIDGED_MS = 500;
 const byId = (id) => document.getElementById(id);
 const form = byId("form");
 let take = null;
@@ -37,7 +38,7 @@ async function start(event) {
   if (!(await mayUseSensor())) return say("problem", "This page may not use the motion sensor. Open its https address, and allow motion.");
   const samples = [];
   const sender = new Sender({ ...about, key: crypto.randomUUID() }, samples);
-  take = { about, startMs, endMs, samples, sender, heardMs: nowMs(), ending: null };
+  take = { about, startMs, endMs, samples, sender, heardMs: nowMs(), missingMs: 0, ending: null };
   keepAwake();
   show();
   byId("stop").focus();
@@ -48,10 +49,18 @@ function hear(event) {
   if (!sample) return;
   take.heardMs = nowMs();
   const isNew = sample[0] > (take.samples.at(-1)?.[0] ?? 0);
-  if (isNew && sample[0] >= take.startMs && sample[0] < take.endMs) take.samples.push(sample);
+  if (!isNew || sample[0] < take.startMs || sample[0] >= take.endMs) return;
+  noteGapUntil(sample[0]);
+  take.samples.push(sample);
+}
+
+function noteGapUntil(timeMs) {
+  const sinceMs = timeMs - (take.samples.at(-1)?.[0] ?? timeMs);
+  if (sinceMs > LONGEST_BRIDGED_MS) take.missingMs += sinceMs;
 }
 
 function end(how) {
+  noteGapUntil(Math.min(nowMs(), take.endMs));
   take.ending = how;
   take.sender.finish(how);
   show();
@@ -65,18 +74,18 @@ function stateText() {
   if (ending && !samples.length) return "Nothing was recorded.";
   if (ending && !sender.isDone) return "Stopped. Keep this page open until the computer has answered.";
   if (ending === "cancelled") return "Cancelled. What was already sent stays on the computer, without its label.";
-  if (ending) return "Finished. The computer has the whole recording.";
+  if (ending) return "Finished. The computer has every sample.";
   if (nowMs() < startMs) return `Waiting to start at ${clock(startMs)}. Keep this page open.`;
   return endMs < Infinity ? `Recording until ${clock(endMs)}.` : "Recording.";
 }
 
 function problemText() {
-  const { ending, sender, heardMs, maySleep } = take;
+  const { ending, sender, heardMs, missingMs, maySleep } = take;
   if (sender.refusal) return `${sender.refusal} The phone still has every sample.`;
   if (sender.isOffline) return "The computer cannot be reached. The phone holds the samples, and sends them when it can.";
-  if (ending) return "";
-  if (nowMs() - heardMs > SILENT_MS) return "No motion is arriving. Open this page on a phone, and allow it to use motion.";
-  return maySleep ? "This browser cannot keep the screen awake. Turn off the phone's automatic lock." : "";
+  if (!ending && nowMs() - heardMs > SILENT_MS) return "No motion is arriving. Open this page on a phone, and allow it to use motion.";
+  if (missingMs) return `${Math.ceil(missingMs / 1000)} s are missing, because the page was hidden or the sensor paused.`;
+  return maySleep && !ending ? "This browser cannot keep the screen awake. Turn off the phone's automatic lock." : "";
 }
 
 function show() {
