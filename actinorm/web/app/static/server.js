@@ -40,8 +40,8 @@ export async function runJob(order, work) {
   work.show("Working");
   const { key, inputs } = await ask("jobs", "POST", order);
   const address = `jobs/${key}`;
-  for (;;) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  for (let waitMs = 15; ; waitMs = Math.min(1.5 * waitMs, POLL_MS)) {
+    await new Promise((resolve) => setTimeout(resolve, waitMs));
     const isCancelled = work.signal.aborted;
     const job = await ask(address, isCancelled ? "DELETE" : "GET");
     if (isCancelled) throw work.signal.reason;
