@@ -21,7 +21,8 @@ KEYWORDS = set(re.findall(r"^([\w.]+)\((\w+)", "\n".join(library()), re.MULTILIN
 
 def nodes_outside_the_command_line():
     for path in PACKAGE.rglob("*.py"):
-        if "cli" not in path.relative_to(PACKAGE).parts:
+        # `web` has no Python users: only commands start it, and its page shows commands.
+        if not {"cli", "web", "flags.py"} & set(path.relative_to(PACKAGE).parts):
             yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 

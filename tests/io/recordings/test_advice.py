@@ -303,7 +303,8 @@ def refusals_that_advise_an_option():
             kind = isinstance(node, ast.Call) and getattr(node.func, "id", None)
             if kind in ("InputError", "MismatchError") and re.search(
                 r"`|NAME_THE_COLUMNS|_GIVE_UNITS|_unit_remedy|_CLOCK_REMEDY|\brate\}",
-                ast.unparse(node.args[2]),
+                # Naming another function is not advising an option.
+                re.sub(r"`\w+\(\)`", "", ast.unparse(node.args[2])),
             ):
                 yield path.name, node.lineno
 

@@ -15,7 +15,7 @@ from actinorm.cohort.statistics.inclusion_and_groups import sample_of
 from actinorm.cohort.statistics.visits import visit_statistics
 from actinorm.report.cohort import hourly_profiles, participant_flow
 from actinorm.report.cohort.page import write_cohort_report
-from tests.report.test_browser import MARKUP, browser, opened  # noqa: F401
+from tests.report.test_browser import MARKUP, opened  # noqa: F401
 
 
 @dataclass

@@ -146,8 +146,8 @@ def _checked(
                 raise InputError(
                     table.source,
                     f"{table.title(column)} has several values ({', '.join(sorted(seen))[:40]})",
-                    "keep one person and one sensor to a file; a table of many people is a "
-                    "cohort, and takes the place of its manifest",
+                    "keep one person and one sensor to a file; give a table of many people to "
+                    "`run_cohort()` in place of a manifest",
                 )
         offset_changes |= batch.offset_changes
         yield batch
